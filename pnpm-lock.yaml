@@ -329,6 +329,15 @@ importers:
         specifier: ^5.11.1
         version: 5.11.1
 
+  packages/documents:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../errors
+      jsonc-parser:
+        specifier: ^3.3.1
+        version: 3.3.1
+
   packages/errors: {}
 
   packages/file-lock: {}
@@ -353,6 +362,10 @@ importers:
       zstddec:
         specifier: ^0.3.4
         version: 0.3.4
+    devDependencies:
+      '@servicecut/documents':
+        specifier: workspace:^
+        version: link:../documents
 
   packages/gpu-accumulator:
     dependencies:

@@ -1,5 +1,5 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { refuse, type Warn } from './failure.js';
 import { MOST_FILE_BYTES } from './limits.js';
 
 const SAMPLE_BYTES = 512;

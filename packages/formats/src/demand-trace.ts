@@ -1,6 +1,6 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { Network } from '@servicecut/network';
-import { refuse } from './failure.js';
 import { headerKey, isComment } from './rows.js';
 
 /** Reads one demand id a line, under an optional header. */

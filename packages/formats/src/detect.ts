@@ -1,6 +1,4 @@
-import { refuse, type Warn } from './failure.js';
-import { parseJson } from './json.js';
-import { isObject } from './json-shape.js';
+import { isObject, parseJson, refuse, type Warn } from '@servicecut/documents';
 import { groupsOf } from './replicas/ceph.js';
 import { SHARD_LINE } from './replicas/elasticsearch.js';
 import { assignmentIn, CURRENT_HEADING } from './replicas/kafka.js';

@@ -7,6 +7,3 @@ export const MOST_EXPANSION = 100;
 
 /** Logs and traces are streamed and may be of any length, but one line is held whole. */
 export const MOST_LINE_BYTES = 16 * 2 ** 20;
-
-/** Levels of nesting in JSON, XML and GML. Real files use fewer than ten. */
-export const MOST_NESTING = 200;

@@ -1,5 +1,5 @@
+import type { Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import type { Warn } from './failure.js';
 
 /** Where ids are not declared, a slip of the hand makes a new one. Warns of the first two that look like one. */
 export function warnOfLookalikes(ids: Iterable<string>, warn: Warn): void {

@@ -1,3 +1,4 @@
+import { isObject, type JsonObject, refuse, type Warn } from '@servicecut/documents';
 import { badArgument, quote, ServicecutError, within } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import {
@@ -13,13 +14,11 @@ import {
 } from '@servicecut/network';
 import { decodeText } from './decode.js';
 import { detectFormat, type NetworkFormat, Source } from './detect.js';
-import { refuse, type Warn } from './failure.js';
 import { readAsRelationships, readEdgeList } from './graphs/edge-list.js';
 import { readGexf } from './graphs/gexf.js';
 import { readGml } from './graphs/gml.js';
 import { readGraphml } from './graphs/graphml.js';
 import { readGraphologyJson, readNodeLink } from './graphs/json-graphs.js';
-import { isObject, type JsonObject } from './json-shape.js';
 import { readOsdTree, readPgDump, withOsdNames, withoutMissingShards } from './replicas/ceph.js';
 import { readCatShards } from './replicas/elasticsearch.js';
 import { readKafka } from './replicas/kafka.js';

@@ -1,6 +1,6 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import Papa from 'papaparse';
-import { refuse } from './failure.js';
 
 /** A line of a table, with its cells trimmed and empty cells at its end dropped. */
 export interface Row {

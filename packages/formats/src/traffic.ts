@@ -1,5 +1,5 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { refuse, type Warn } from './failure.js';
 import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from './log-records.js';
 import { headerKey } from './rows.js';
 

@@ -1,6 +1,6 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { GraphEdge, PlainGraph } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
 import { warnOfLookalikes } from '../lookalikes.js';
 import { allRows, detectDelimiter, forEachRow, headerKey, type Row, refuseDoubtfulDelimiter, SPACES } from '../rows.js';
 

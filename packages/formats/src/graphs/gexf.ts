@@ -1,6 +1,6 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { PlainGraph } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
 import { GraphBuilder } from './graph-builder.js';
 import { type Element, requiredAttribute, visitXml } from './xml.js';
 

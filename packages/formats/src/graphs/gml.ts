@@ -1,7 +1,6 @@
+import { MOST_NESTING, refuse, refuseNesting } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { PlainGraph } from '@servicecut/network';
-import { refuse, refuseNesting } from '../failure.js';
-import { MOST_NESTING } from '../limits.js';
 import { GraphBuilder } from './graph-builder.js';
 
 const TOKEN = /\s+|#.*|"[^"]*"?|[[\]]|[^\s[\]"]+/y;

@@ -1,6 +1,6 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { GraphEdge, GraphNode, PlainGraph } from '@servicecut/network';
-import { refuse } from '../failure.js';
 
 /** Collects a graph whose nodes are declared, in any order with its edges, and holds the edges to them. */
 export class GraphBuilder {

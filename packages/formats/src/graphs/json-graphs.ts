@@ -1,6 +1,5 @@
+import { idAt, isObject, type JsonObject, objectsAt, refuse, type Warn } from '@servicecut/documents';
 import type { PlainGraph } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
-import { idAt, isObject, type JsonObject, objectsAt } from '../json-shape.js';
 import { GraphBuilder } from './graph-builder.js';
 
 /** Reads what graphology's `export` writes. */

@@ -1,6 +1,5 @@
+import { MOST_NESTING, refuse, refuseNesting } from '@servicecut/documents';
 import { SaxesParser } from 'saxes';
-import { refuse, refuseNesting } from '../failure.js';
-import { MOST_NESTING } from '../limits.js';
 
 /** An element, without its namespace prefix. `text` is complete once it has closed. */
 export interface Element {

@@ -1,6 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { refuse } from '../failure.js';
+import { refuse } from '@servicecut/documents';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 

@@ -1,6 +1,6 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { ServicecutError } from '@servicecut/errors';
 import { decodeText, markedEncoding } from '../decode.js';
-import { refuse, type Warn } from '../failure.js';
 import { MOST_LINE_BYTES } from '../limits.js';
 import type { Chunks } from './decompress.js';
 import { peek } from './input.js';

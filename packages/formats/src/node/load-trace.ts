@@ -1,4 +1,4 @@
-import { refuse, type Warn } from '../failure.js';
+import { refuse, type Warn } from '@servicecut/documents';
 import type { TraceBatch, TraceOptions } from '../traces/batch.js';
 import { checkTraceArguments } from '../traces/check-options.js';
 import { looksLikeOracleGeneral, readOracleGeneral } from '../traces/oracle-general.js';

@@ -1,10 +1,9 @@
+import { parseJson, refuse } from '@servicecut/documents';
 import { badArgument, within } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
 import { decodeText } from '../decode.js';
 import { readDemandTrace } from '../demand-trace.js';
-import { refuse } from '../failure.js';
-import { parseJson } from '../json.js';
 import { type ReadNetworkOptions, readNetwork } from '../read-network.js';
 import { TrafficCounter } from '../traffic.js';
 import { inputError, nameOfInput, readInput, streamInput } from './input.js';

@@ -1,7 +1,6 @@
+import { idAt, isObject, type JsonObject, listAt, objectsAt, refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { LocationEntry } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
-import { idAt, isObject, type JsonObject, listAt, objectsAt } from '../json-shape.js';
 import type { ReplicaMap } from './replica-map.js';
 
 /** CRUSH_ITEM_NONE: an erasure-coded shard that has no OSD. */

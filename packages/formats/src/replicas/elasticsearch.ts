@@ -1,8 +1,6 @@
+import { idAt, type JsonObject, objectsAt, parseJson, refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { parseQuantity } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
-import { parseJson } from '../json.js';
-import { idAt, type JsonObject, objectsAt } from '../json-shape.js';
 import { isComment } from '../rows.js';
 import { ItemGatherer, type ReplicaMap } from './replica-map.js';
 

@@ -1,6 +1,4 @@
-import type { Warn } from '../failure.js';
-import { parseJson } from '../json.js';
-import { idAt, isObject, listAt, objectsAt } from '../json-shape.js';
+import { idAt, isObject, listAt, objectsAt, parseJson, type Warn } from '@servicecut/documents';
 import type { ReplicaMap } from './replica-map.js';
 
 export const CURRENT_HEADING = 'Current partition replica assignment';

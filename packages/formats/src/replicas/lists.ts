@@ -1,7 +1,5 @@
+import { idAt, listAt, parseJson, refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
-import { refuse, type Warn } from '../failure.js';
-import { parseJson } from '../json.js';
-import { idAt, listAt } from '../json-shape.js';
 import { allRows, detectDelimiter, headerKey, type Row, refuseDoubtfulDelimiter } from '../rows.js';
 import { ItemGatherer, type ReplicaMap } from './replica-map.js';
 

@@ -1,6 +1,6 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { FullNetworkFile, LocationEntry } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
 import { warnOfLookalikes } from '../lookalikes.js';
 
 /** Something stored in several places. */

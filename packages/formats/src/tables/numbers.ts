@@ -1,6 +1,6 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { parseQuantity } from '@servicecut/network';
-import { refuse } from '../failure.js';
 
 /** The mark before a number's fraction. */
 export type DecimalMark = 'point' | 'comma';

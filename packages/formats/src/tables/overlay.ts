@@ -1,7 +1,8 @@
 // Tables beside a network. A filled cell overrides what the network says, and a blank one leaves it.
+
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { type DemandEntry, type FullNetworkFile, suggest } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
 import { headerKey } from '../rows.js';
 import type { DecimalMark } from './numbers.js';
 import { type Entry, readSheet, type Sheet } from './sheet.js';

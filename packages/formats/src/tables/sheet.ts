@@ -1,6 +1,6 @@
+import { refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
 import { nearestName, parseFlag } from '@servicecut/network';
-import { refuse, type Warn } from '../failure.js';
 import { allRows, detectDelimiter, headerKey, type Row, SPACES } from '../rows.js';
 import { type DecimalMark, numberReader } from './numbers.js';
 

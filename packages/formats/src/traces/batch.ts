@@ -1,5 +1,5 @@
+import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 import { NumberTable } from './key-tables.js';
 
 /** Some requests. Keys are numbered from 0 in order of first appearance. */

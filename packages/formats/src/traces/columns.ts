@@ -1,5 +1,5 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 import { detectLogLayout, isBlank, type LogLayout } from '../log-records.js';
 import { headerKey, SEPARATOR_HINT } from '../rows.js';
 import { BYTES_FIELD, findField } from '../traffic.js';

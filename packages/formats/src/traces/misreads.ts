@@ -1,6 +1,7 @@
 // Signs, in the first lines of a trace, that it would be read as something it is not.
+
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 
 /** How a spreadsheet saves a long number, with most of its digits gone. */
 const ROUNDED_NUMBER = /^\d[.,]\d{1,14}E\+\d\d$/;

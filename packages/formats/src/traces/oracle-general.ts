@@ -1,6 +1,6 @@
 // libCacheSim's oracleGeneral: 24-byte little-endian records of u32 seconds, u64 id, u32 size, and i64 position of the
 // next request. That last field is not trusted; Belady's future is worked out from the ids.
-import { refuse } from '../failure.js';
+import { refuse } from '@servicecut/documents';
 import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceOptions } from './batch.js';
 import { NumberTable } from './key-tables.js';
 

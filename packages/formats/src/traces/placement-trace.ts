@@ -1,5 +1,5 @@
+import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 import { LineTally } from '../log-records.js';
 import { warnOfLookalikes } from '../lookalikes.js';
 import { SEPARATOR_HINT } from '../rows.js';

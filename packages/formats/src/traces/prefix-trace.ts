@@ -1,5 +1,5 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 import { parseJsonLine } from '../log-records.js';
 import { TextTable } from './key-tables.js';
 

@@ -1,5 +1,5 @@
+import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { refuse } from '../failure.js';
 import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from '../log-records.js';
 import { refuseDoubtfulDelimiter, SEPARATOR_HINT } from '../rows.js';
 import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceFormat, type TraceOptions } from './batch.js';

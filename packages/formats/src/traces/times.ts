@@ -1,4 +1,4 @@
-import { refuse } from '../failure.js';
+import { refuse } from '@servicecut/documents';
 
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec';
 const ACCESS_TIME = /^(\d\d?)\/(\w{3})\/(\d{4}):(\S+) ([+-]\d\d):?(\d\d)$/;
