@@ -39,7 +39,8 @@ export function* certificateText(certificate: Certificate): Generator<string> {
   const { network, claim, evidence } = partsOf(certificate);
   yield `{\n"format": "${FORMAT}",\n"version": ${VERSION},\n"claim": ${JSON.stringify(claim)},\n`;
   yield `"networkSha256": "${networkDigest(network)}",\n"network": `;
-  yield* networkText(network);
+  // The digest does not cover a replica map's facts, so a certificate does not carry them.
+  yield* networkText({ ...network, replicaMap: undefined });
   yield ',\n"evidence": ';
   yield* evidenceText(evidence);
   yield '\n}\n';

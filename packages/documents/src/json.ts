@@ -79,3 +79,40 @@ export function parseJson(text: string): unknown {
   }
   return countParsedFields(value) === written ? value : explainFault(text);
 }
+
+/** Enough to refuse a file that is nothing but brackets, before a parser spends memory on it. */
+const NESTING_SAMPLE = 1 << 16;
+
+/** `JSON.parse` at its own speed, for what a program wrote. Gives undefined if the text is not one JSON value. */
+export function parseJsonQuickly(text: string): unknown {
+  countWrittenFields(text.slice(0, NESTING_SAMPLE));
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Makes the checks that {@link parseJsonQuickly} left out. */
+export function checkParsedJson(text: string, value: unknown): unknown {
+  return countWrittenFields(text) === countParsedFields(value) ? value : explainFault(text);
+}
+
+/** The objects and lists of a text that has several, one after another, and whatever stands between them. */
+export function splitJson(text: string): { values: string[]; between: string } {
+  const values: string[] = [];
+  let [between, from, depth] = ['', 0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) {
+      for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
+    } else if ((code | BRACE_BIT) === OPEN_BRACE && depth++ === 0) {
+      between += `${text.slice(from, at)}\n`;
+      from = at;
+    } else if ((code | BRACE_BIT) === CLOSE_BRACE && --depth === 0) {
+      values.push(text.slice(from, at + 1));
+      from = at + 1;
+    }
+  }
+  return { values, between: between + text.slice(from) };
+}

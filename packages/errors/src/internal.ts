@@ -1,5 +1,7 @@
-// Checks of arguments, for the other servicecut packages. They are not part of the public API, and may change.
+// Checks of arguments and bits of wording, for the other servicecut packages. They are not part of the public API, and may change.
 import { badArgument } from './index.js';
+
+export { counted, grouped, someOf } from './words.js';
 
 /** A list is refused too: in place of options, every option would read as absent. */
 export function checkObject(place: string, value: unknown): void {

@@ -83,6 +83,13 @@ export function check(network: Network, blockIds: readonly string[]): EvictionCh
   };
 }
 
+/** The demands that are not served even now. No eviction is blamed for them. */
+export function unservedDemands(network: Network): string[] {
+  checkNetwork(network);
+  const { parent } = reach(network);
+  return network.demands.ids.filter((_, demand) => !isServed(network, parent, demand));
+}
+
 /** The protected demands that are not served even now. No eviction is blamed for them, so they deserve a warning. */
 export function unservedProtectedDemands(network: Network): string[] {
   checkNetwork(network);

@@ -1,4 +1,4 @@
-import { quote } from '@servicecut/errors';
+import { quote, within } from '@servicecut/errors';
 import { groupByRow } from './adjacency.js';
 import { scaleToUnits } from './amounts.js';
 import {
@@ -16,9 +16,10 @@ import {
 import { IdTable } from './id-table.js';
 import type { Adjacency, Blocks, Demands, Network, Nodes } from './network.js';
 import type { NetworkFile } from './network-file.js';
+import { readReplicaMapFacts } from './replica-map-facts.js';
 import { suggest } from './suggest.js';
 
-const FILE_FIELDS = ['version', 'origin', 'locations', 'links', 'demands', 'blocks'];
+const FILE_FIELDS = ['version', 'origin', 'locations', 'links', 'demands', 'blocks', 'replicaMap'];
 const BLOCK_FIELDS = ['id', 'cost'];
 const LOCATION_FIELDS = ['id', 'block', 'size', 'resident', 'protected'];
 const DEMAND_FIELDS = ['id', 'servedBy', 'weight', 'need', 'protected'];
@@ -40,13 +41,15 @@ export function createNetwork(file: NetworkFile): Network {
   const nodeIds = new IdTable(locations.length + origins.length);
   const optionalList = (name: string): unknown[] => (top[name] === undefined ? [] : readList(top[name], name));
   const blockIds = new IdTable(locations.length);
-  return {
+  const network = {
     locationCount: locations.length,
     nodes: readNodes(locations, origins, nodeIds, blockIds),
     blocks: readBlocks(optionalList('blocks'), blockIds),
     links: readLinks(optionalList('links'), nodeIds),
     demands: readDemands(optionalList('demands'), nodeIds),
   };
+  if (top.replicaMap === undefined) return network;
+  return { ...network, replicaMap: within('replicaMap', () => readReplicaMapFacts(top.replicaMap, network)) };
 }
 
 function addUnique(table: IdTable, id: string, listName: string): void {

@@ -5,7 +5,7 @@ export { blockPerLocation, withResidency } from './derived.js';
 export { type GraphEdge, type GraphNode, type GraphOptions, graphToNetworkFile, type PlainGraph } from './graph.js';
 export { fromGraphology, toGraphology } from './graphology.js';
 export { findIndices, type IdKind } from './lookup.js';
-export type { Adjacency, Amounts, Blocks, Demands, Network, Nodes } from './network.js';
+export type { Adjacency, Amounts, Blocks, Demands, Network, Nodes, ReplicaMapFacts, Unknown } from './network.js';
 export {
   type BlockEntry,
   type DemandEntry,

@@ -2,6 +2,9 @@
 import { badArgument } from '@servicecut/errors';
 import type { Network } from './network.js';
 
+export { scaleToUnits } from './amounts.js';
+export { forRemoval, occupiedLocations } from './removal.js';
+
 /** Refuses anything but a {@link Network}, such as the file from which one is made. It does not look inside. */
 export function checkNetwork(network: Network): void {
   if (typeof network?.locationCount !== 'number' || !network.nodes?.ids || !network.links?.start)

@@ -15,9 +15,12 @@ function adviceFor(network: Network, kind: IdKind, id: string): string {
   const node = network.nodes.ids.indexOf(id);
   if (node >= network.locationCount) return 'That is an origin, which is never evicted';
   if (node >= 0 && kind === 'block') {
-    return `That is a location; name its block, ${quote(network.blocks.ids[network.nodes.block[node]])}`;
+    const finer = network.replicaMap ? ', or choose other blocks with --block-by' : '';
+    return `That is a location; name its block, ${quote(network.blocks.ids[network.nodes.block[node]])}${finer}`;
   }
-  return suggest(id, idsOf(network, kind), `Use the id of a ${kind} in the network`);
+  const ids = idsOf(network, kind);
+  const example = network.replicaMap && ids.length > 0 ? `, such as ${quote(ids[0])}` : '';
+  return suggest(id, ids, `Use the id of a ${kind} in the network${example}`);
 }
 
 /**

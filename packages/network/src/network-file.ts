@@ -1,6 +1,6 @@
 import { toAmount } from './amounts.js';
 import { checkNetwork } from './internal.js';
-import type { Network } from './network.js';
+import type { Network, ReplicaMapFacts } from './network.js';
 
 /** A place that can hold a copy. */
 export interface LocationEntry {
@@ -42,10 +42,12 @@ export interface NetworkFile {
   links?: [from: string, to: string][];
   demands?: DemandEntry[];
   blocks?: BlockEntry[];
+  /** Present if the network was made from a replica map. */
+  replicaMap?: ReplicaMapFacts;
 }
 
 /** A network file that spells out its version, links and demands. */
-export type FullNetworkFile = NetworkFile & Required<Omit<NetworkFile, 'blocks'>>;
+export type FullNetworkFile = NetworkFile & Required<Omit<NetworkFile, 'blocks' | 'replicaMap'>>;
 
 function costsOf({ blocks: { ids, cost } }: Network): BlockEntry[] {
   const entries: BlockEntry[] = [];
@@ -103,6 +105,7 @@ export function toNetworkFile(network: Network): FullNetworkFile {
     links: [...linksOf(network)],
     demands: [...demandsOf(network)],
     ...(blocks.length > 0 && { blocks }),
+    ...(network.replicaMap && { replicaMap: network.replicaMap }),
   };
 }
 
@@ -131,5 +134,6 @@ export function* networkText(network: Network): Generator<string> {
   yield* listText('demands', demandsOf(network));
   const blocks = costsOf(network);
   if (blocks.length > 0) yield* listText('blocks', blocks);
+  if (network.replicaMap) yield `,\n  "replicaMap": ${JSON.stringify(network.replicaMap)}`;
   yield '\n}\n';
 }

@@ -41,6 +41,31 @@ export interface Demands {
   readonly protected: Uint8Array;
 }
 
+/** A fact that the input lacks. With neither `locations` nor `unplaced`, no eviction is known to be safe. */
+export interface Unknown {
+  /** What is not known, as a clause. */
+  readonly problem: string;
+  /** How to find out, such as the command that exports the fact. */
+  readonly fix: string;
+  /** It matters only if one of these locations goes. */
+  readonly locations?: readonly string[];
+  /** It is not known which block these locations are in, so they might go with any other. */
+  readonly unplaced?: readonly string[];
+  /** These demands are given the strictest need that they might have, so their loss is not certain. */
+  readonly demands?: readonly string[];
+  /** It matters only if the blocks go for good. */
+  readonly onlyRemoval?: boolean;
+}
+
+/** What a network made from a replica map knows besides. Its demands are stored items, and its locations hold copies. */
+export interface ReplicaMapFacts {
+  /** The locations that hold or await a copy, even one that does not count. */
+  readonly occupied: readonly string[];
+  /** What was taken for granted in reading it, a sentence each. */
+  readonly assumptions: readonly string[];
+  readonly unknowns: readonly Unknown[];
+}
+
 /** A validated network in which names have become indices. Make one with {@link createNetwork}, and never change it. */
 export interface Network {
   /** Nodes below this index are locations; the rest are origins. */
@@ -50,4 +75,5 @@ export interface Network {
   /** The nodes that each node links to. */
   readonly links: Adjacency;
   readonly demands: Demands;
+  readonly replicaMap?: ReplicaMapFacts;
 }

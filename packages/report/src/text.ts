@@ -1,4 +1,7 @@
+import { grouped } from '@servicecut/errors/internal';
 import type { Cell } from './table.js';
+
+export { grouped };
 
 /** Controls, line separators, and the marks that reorder text. */
 const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
@@ -11,11 +14,6 @@ export function printable(text: string): string {
 /** A number with at most this many decimals, for a table that a person reads. */
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals));
-}
-
-/** A number with all its digits, grouped in threes. */
-export function grouped(value: number | bigint): string {
-  return String(value).replace(/^-?\d{4,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
 /** A cell as a person reads it. */
