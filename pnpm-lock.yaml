@@ -32,6 +32,9 @@ importers:
       highs:
         specifier: ^1.15.0
         version: 1.15.4
+      js-yaml:
+        specifier: ^4.3.3
+        version: 4.3.3
       jsonc-parser:
         specifier: ^3.3.1
         version: 3.3.1
@@ -63,6 +66,9 @@ importers:
       '@keyv/redis':
         specifier: ^5.1.6
         version: 5.1.6(keyv@5.6.0)
+      '@types/js-yaml':
+        specifier: ^4.0.9
+        version: 4.0.9
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
@@ -186,6 +192,9 @@ importers:
       '@servicecut/certificates':
         specifier: workspace:^
         version: link:../../packages/certificates
+      '@servicecut/clusters':
+        specifier: workspace:^
+        version: link:../../packages/clusters
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../../packages/errors
@@ -277,6 +286,25 @@ importers:
         specifier: workspace:^
         version: link:../network
 
+  packages/clusters:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../errors
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../network
+      js-yaml:
+        specifier: ^4.3.3
+        version: 4.3.3
+      jsonc-parser:
+        specifier: ^3.3.1
+        version: 3.3.1
+    devDependencies:
+      '@servicecut/documents':
+        specifier: workspace:^
+        version: link:../documents
+
   packages/codec:
     dependencies:
       '@noble/hashes':
@@ -334,6 +362,9 @@ importers:
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../errors
+      js-yaml:
+        specifier: ^4.3.3
+        version: 4.3.3
       jsonc-parser:
         specifier: ^3.3.1
         version: 3.3.1
@@ -344,12 +375,18 @@ importers:
 
   packages/formats:
     dependencies:
+      '@servicecut/clusters':
+        specifier: workspace:^
+        version: link:../clusters
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../errors
       '@servicecut/network':
         specifier: workspace:^
         version: link:../network
+      js-yaml:
+        specifier: ^4.3.3
+        version: 4.3.3
       jsonc-parser:
         specifier: ^3.3.1
         version: 3.3.1
@@ -613,6 +650,9 @@ importers:
       '@servicecut/certificates':
         specifier: workspace:^
         version: link:../packages/certificates
+      '@servicecut/clusters':
+        specifier: workspace:^
+        version: link:../packages/clusters
       '@servicecut/codec':
         specifier: workspace:^
         version: link:../packages/codec
@@ -1550,6 +1590,9 @@ packages:
 
   '@types/hast@3.0.5':
     resolution: {integrity: sha512-rp/ezSWaD1m44dPKICGhiskI13nVr7qTloFwDa/IYkhhf5nzwP+zIQcIJh3WIFSBOy/H1PzB40jPjMDksN4F+g==}
+
+  '@types/js-yaml@4.0.9':
+    resolution: {integrity: sha512-k4MGaQl5TGo/iipqb2UDG2UwjXziSWkh0uysQelTlJpX1qGlpUZYm8PnO4DxG1qBomtJUdYJ6qR6xdIah10JLg==}
 
   '@types/node@12.20.55':
     resolution: {integrity: sha512-J8xLz7q2OFulZ2cyGTLE1TbbZcjpno7FaN6zdJNrgAdrJ+DZzh/uFR6YrTb4C+nXakvud8Q4+rbhoIWlYQbUFQ==}
@@ -3408,6 +3451,8 @@ snapshots:
   '@types/hast@3.0.5':
     dependencies:
       '@types/unist': 3.0.3
+
+  '@types/js-yaml@4.0.9': {}
 
   '@types/node@12.20.55': {}
 

@@ -34,10 +34,11 @@ const ALLOWED = {
   codec: ['replay-monoid'],
   matrix: ['replay-monoid', 'codec', 'formats', 'report', 'file-lock'],
   documents: [],
-  formats: ['network', 'documents'],
+  clusters: ['network', 'documents'],
+  formats: ['network', 'documents', 'clusters'],
   report: ['network'],
   'command-line': ['formats', 'network', 'report'],
-  plan: [...SHELL, 'certificates', 'impact', 'alignment-lattice', 'routed-separation'],
+  plan: [...SHELL, 'clusters', 'certificates', 'impact', 'alignment-lattice', 'routed-separation'],
   bench: [
     ...SHELL,
     'replay-monoid',

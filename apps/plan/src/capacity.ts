@@ -1,7 +1,8 @@
 import { type Capacity, leastReclamation, type Reclamation, reclaimableCapacity } from '@servicecut/alignment-lattice';
 import { splitIds } from '@servicecut/command-line/actions';
+import { counted, someOf } from '@servicecut/errors/internal';
 import { grouped } from '@servicecut/report';
-import { ask, counted, type QuestionFlags, someOf } from './question.js';
+import { ask, type QuestionFlags } from './question.js';
 
 function capacityText(
   { resident, reclaimable, candidates, pinnedBlocks }: Capacity,
@@ -23,8 +24,8 @@ function targetText({ blocks, size, overEvicted, overEvictedSize, collapse, prot
     .join(' ');
 }
 
-export function capacityCommand(file: string, flags: QuestionFlags & { target?: string[] }): Promise<void> {
-  return ask(file, flags, (network) => {
+export function capacityCommand(files: string[], flags: QuestionFlags & { target?: string[] }): Promise<void> {
+  return ask(files, flags, ({ network }) => {
     const capacity = reclaimableCapacity(network);
     const target = flags.target && leastReclamation(network, splitIds(flags.target, network.nodes.ids));
     const sizes = (['resident', 'protected', 'stranded', 'reclaimable'] as const).map((name) => [name, capacity[name]]);

@@ -11,7 +11,7 @@ function command(name: string, description: string, ...examples: string[]): Comm
   const created = program
     .command(name)
     .description(description)
-    .argument('<file>', 'the network; - for standard input');
+    .argument('<file...>', "the network, or a cluster's exports in any order; - for standard input");
   example(created, ...examples.map((line) => `servicecut ${name} ${line}`));
   return addNetworkFlags(created).optionsGroup('Options:');
 }
@@ -48,10 +48,11 @@ eviction(
 
 eviction(
   'check',
-  'price evicting blocks together; exits 1 if that is unsafe',
+  'price evicting blocks together; exits 1 if that is unsafe, and 2 if it cannot tell',
   `${EXAMPLE} --evict fra-rack-2,ams-rack-2`,
 )
   .requiredOption('--evict <blocks>', 'block ids, separated by commas', collect)
+  .option('--remove', 'the blocks go for good, so they must hold no copy')
   .option('--max-impact <weight>', 'also exit 1 if more than this is cut off', decimal)
   .action(async (file, flags) => (await import('./check.js')).checkCommand(file, flags));
 
@@ -73,9 +74,12 @@ question(
   'show the path that serves a demand, or the set that separates it',
   `${EXAMPLE} tokyo --evict sjc-relay`,
 )
-  .argument('<demand>', "the demand's id")
+  .usage('[options] <file...> <demand>')
   .option('--evict <blocks>', 'suppose that these blocks are gone', collect)
-  .action(async (file, demand, flags) => (await import('./explain.js')).explainCommand(file, demand, flags));
+  .action(async (words, flags, command) => {
+    if (words.length < 2) command.error("error: missing required argument 'demand'");
+    await (await import('./explain.js')).explainCommand(words.slice(0, -1), words.at(-1), flags);
+  });
 
 query(
   'capacity',

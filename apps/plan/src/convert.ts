@@ -3,9 +3,9 @@ import { openNetwork, writeOutput } from '@servicecut/command-line/actions';
 import { networkText } from '@servicecut/network';
 import { guardOutput } from './outputs.js';
 
-export async function convertCommand(file: string, flags: NetworkFlags & { out?: string }): Promise<void> {
-  guardOutput(flags.out, file, flags);
-  const text = networkText(await openNetwork(file, flags));
-  if (flags.out !== undefined) await writeOutput(flags.out, text, file);
+export async function convertCommand(files: string[], flags: NetworkFlags & { out?: string }): Promise<void> {
+  guardOutput(flags.out, files, flags);
+  const text = networkText(await openNetwork(files, flags));
+  if (flags.out !== undefined) await writeOutput(flags.out, text, ...files);
   else for (const piece of text) process.stdout.write(piece);
 }

@@ -1,7 +1,8 @@
 import { splitIds } from '@servicecut/command-line/actions';
 import { quote } from '@servicecut/errors';
+import { counted, someOf } from '@servicecut/errors/internal';
 import { type Explanation, explain } from '@servicecut/routed-separation';
-import { ask, counted, type QuestionFlags, someOf } from './question.js';
+import { ask, type QuestionFlags } from './question.js';
 
 function verdictOf({ demand, served, paths, separated, blockedBy }: Explanation): string {
   if (served) return `${quote(demand)} is served.`;
@@ -15,11 +16,11 @@ function verdictOf({ demand, served, paths, separated, blockedBy }: Explanation)
 }
 
 export function explainCommand(
-  file: string,
+  files: string[],
   demand: string,
   flags: QuestionFlags & { evict?: string[] },
 ): Promise<void> {
-  return ask(file, flags, (network) => {
+  return ask(files, flags, ({ network }) => {
     const explanation = explain(network, demand, { evict: splitIds(flags.evict ?? [], network.blocks.ids) });
     const { certificate, ...json } = explanation;
     return {

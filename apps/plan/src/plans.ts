@@ -1,5 +1,6 @@
 import { splitIds } from '@servicecut/command-line/actions';
 import { within } from '@servicecut/errors';
+import { counted, someOf } from '@servicecut/errors/internal';
 import { check } from '@servicecut/impact';
 import {
   blockMembers,
@@ -13,7 +14,7 @@ import {
 import { grouped, type Table } from '@servicecut/report';
 import { type CutPlan, cut, type FreePlan, free, type Obstacles } from '@servicecut/routed-separation';
 import { lostTable } from './check.js';
-import { ask, counted, type QuestionFlags, someOf } from './question.js';
+import { ask, type QuestionFlags } from './question.js';
 
 interface PlanFlags extends QuestionFlags {
   timeLimit: number;
@@ -64,8 +65,8 @@ function cutVerdict(plan: CutPlan): string {
   return `${action} No target stays reachable, and a weight of ${grouped(impact ?? 0)} is cut off. ${optimalityText(plan, 'a cost')}`;
 }
 
-export function cutCommand(file: string, flags: PlanFlags & { target: string[]; by: CutPlan['by'] }): Promise<void> {
-  return ask(file, flags, async (network) => {
+export function cutCommand(files: string[], flags: PlanFlags & { target: string[]; by: CutPlan['by'] }): Promise<void> {
+  return ask(files, flags, async ({ network }) => {
     const plan = await cut(network, { ...flags, targets: splitIds(flags.target, network.nodes.ids) });
     const { certificate, ...json } = plan;
     const divided = plan.by === 'blocks' ? network : blockPerLocation(network);
@@ -91,9 +92,9 @@ function freeVerdict(plan: FreePlan): string {
   return `Evict ${counted(evict.length, 'block')}: ${someOf(evict, 20)}. ${effect} ${optimalityText(plan, 'an impact')}`;
 }
 
-export function freeCommand(file: string, flags: PlanFlags & { size: string }): Promise<void> {
+export function freeCommand(files: string[], flags: PlanFlags & { size: string }): Promise<void> {
   const size = within('--size', () => parseQuantity(flags.size));
-  return ask(file, flags, async (network) => {
+  return ask(files, flags, async ({ network }) => {
     const plan = await free(network, { size, timeLimit: flags.timeLimit });
     const { certificate, ...json } = plan;
     return {

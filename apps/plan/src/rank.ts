@@ -12,17 +12,25 @@ function verdictOf({ served, victim, blocks }: Ranking): string {
   return `${choice} The dearest block, ${quote(dearest.id)}, would cut off ${grouped(dearest.impact)}.`;
 }
 
-export function rankCommand(file: string, flags: QuestionFlags): Promise<void> {
-  return ask(file, flags, (network) => {
+export function rankCommand(files: string[], flags: QuestionFlags): Promise<void> {
+  return ask(files, flags, ({ network, cluster }) => {
     const ranking = rank(network);
-    const { served, victim, blocks, certificate } = ranking;
+    const { served, victim, certificate } = ranking;
+    const drains = cluster?.drains?.();
+    const blocks = drains ? ranking.blocks.map((block) => ({ ...block, drain: drains.get(block.id) })) : ranking.blocks;
     return {
       yes: victim !== null,
       json: { served, victim, blocks },
       verdict: verdictOf(ranking),
       table: () => ({
-        columns: ['block', 'size', 'impact', 'admissible'],
-        rows: blocks.map(({ id, size, impact, admissible }) => [id, size, impact, admissible]),
+        columns: ['block', 'size', 'impact', 'admissible', ...(drains ? ['drain'] : [])],
+        rows: blocks.map(({ id, size, impact, admissible }) => [
+          id,
+          size,
+          impact,
+          admissible,
+          ...(drains ? [drains.get(id) ?? null] : []),
+        ]),
       }),
       picture: { command: 'rank', network, evict: victim === null ? [] : [victim], blocks },
       certificate,

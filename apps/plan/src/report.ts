@@ -9,7 +9,7 @@ export interface Picture extends Pick<NetworkReport, 'network' | 'evict' | 'unit
 }
 
 /** The page for an answer. It names the file without its folder, since pages get passed around. */
-export function reportOf(file: string, verdict: string, { command, blocks, ...picture }: Picture): string {
-  const title = `servicecut ${command}: ${file === '-' ? 'standard input' : basename(file)}`;
+export function reportOf(files: readonly string[], verdict: string, { command, blocks, ...picture }: Picture): string {
+  const title = `servicecut ${command}: ${files.map((file) => (file === '-' ? 'standard input' : basename(file))).join(', ')}`;
   return networkReport({ ...picture, title, verdict, blocks: blocks ?? rank(picture.network).blocks });
 }

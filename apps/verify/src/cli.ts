@@ -7,13 +7,20 @@ const program = createProgram(
   'Check evidence, and say what it proves and what it does not. Exits 1 if it is rejected.',
   manifest.version,
 )
-  .argument('<path>', 'a certificate or an audit log (- for standard input), or a benchmark folder')
-  .option('--network <file>', 'also check that the certificate is about this network')
+  .usage('[options] <path>')
+  .argument('[path]', 'a certificate or an audit log (- for standard input), or a benchmark folder')
+  .option('--network <file...>', 'also check that the certificate is about this network, or these exports of a cluster')
   .option('--replay', "regenerate a benchmark's whole stream, and compare every counter")
   .option('--out <folder>', "where to write a benchmark's tables (default: its own folder)")
   .option('--head <hash>', 'also check an audit log against a head kept elsewhere, which catches truncation')
   .option('--json', 'print one JSON value')
-  .action(async (path, flags) => (await import('./verify.js')).verifyCommand(path, flags));
+  .action(async (given, flags, command) => {
+    // --network takes every word after it, so a path that comes last is among them.
+    const path =
+      given ??
+      (flags.network?.length > 1 ? flags.network.pop() : command.error("error: missing required argument 'path'"));
+    await (await import('./verify.js')).verifyCommand(path, flags);
+  });
 addNetworkFlags(program);
 example(
   program,

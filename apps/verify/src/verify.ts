@@ -8,7 +8,7 @@ import { printable } from '@servicecut/report';
 import { looksLikeLog, sampleOf } from './sniff.js';
 
 export interface VerifyFlags extends NetworkFlags {
-  network?: string;
+  network?: string[];
   replay?: boolean;
   out?: string;
   head?: string;

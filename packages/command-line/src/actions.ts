@@ -1,6 +1,6 @@
 // What is needed once a command runs.
 export { type DeliveryFlags, deliver } from './deliver.js';
 export { openNetwork, splitIds } from './open-network.js';
-export { answer, print, printJson, warn } from './output.js';
+export { answer, print, printJson, sharesDestination, warn } from './output.js';
 export { checkOutput, writeOutput } from './output-file.js';
 export { type Progress, showProgress } from './progress.js';

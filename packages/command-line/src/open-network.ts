@@ -3,7 +3,7 @@ import type { Network } from '@servicecut/network';
 import type { NetworkFlags } from './network-flags.js';
 import { warn } from './output.js';
 
-export function openNetwork(path: string, flags: NetworkFlags): Promise<Network> {
+export function openNetwork(path: string | readonly string[], flags: NetworkFlags): Promise<Network> {
   return loadNetwork(path, { ...flags, onWarning: warn });
 }
 

@@ -35,8 +35,12 @@ export function checkOutput(path: string | undefined, ...inputs: (string | undef
 }
 
 /** Writes a file that the user asked for, unless that would destroy the command's input. */
-export async function writeOutput(path: string, content: FileContent, input?: string): Promise<void> {
-  checkOutput(path, input);
+export async function writeOutput(
+  path: string,
+  content: FileContent,
+  ...inputs: (string | undefined)[]
+): Promise<void> {
+  checkOutput(path, ...inputs);
   // A listener holds Ctrl-C back until the write is over, so that no draft is left behind.
   const leave = (): never => process.exit(130);
   process.once('SIGINT', leave);

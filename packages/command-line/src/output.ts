@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import { printable } from '@servicecut/report';
 
 export function print(...paragraphs: (string | false | undefined)[]): void {
@@ -10,6 +11,16 @@ export function printJson(value: unknown): void {
 
 export function warn(message: string): void {
   console.error(`warning: ${printable(message)}`);
+}
+
+/** Whether standard output and standard error go to one place, where what is said on both would show twice. */
+export function sharesDestination(): boolean {
+  try {
+    const [out, error] = [1, 2].map((descriptor) => fstatSync(descriptor, { bigint: true }));
+    return out.ino !== 0n && out.ino === error.ino && out.dev === error.dev;
+  } catch {
+    return false;
+  }
 }
 
 /** Exit 0 for yes, 1 for no. */

@@ -21,7 +21,9 @@ async function report(error: unknown): Promise<void> {
     import('@servicecut/report'),
     import('./memory.js'),
   ]);
-  if (error instanceof ServicecutError) console.error(`error: ${printable(error.message)}`);
+  // A script can tell this answer from bad input by its code.
+  const code = (error as { code?: unknown } | null)?.code === 'cannot-tell' ? ' [cannot-tell]' : '';
+  if (error instanceof ServicecutError) console.error(`error: ${printable(error.message)}${code}`);
   else if (isOutOfMemory(error)) console.error(`error: ${outOfMemoryMessage(error)}`);
   else console.error('error: servicecut itself failed. Please report this:\n', error);
 }

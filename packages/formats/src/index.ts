@@ -1,3 +1,3 @@
-export type { NetworkFormat } from './detect.js';
-export { type NamedInput, type ReadNetworkOptions, readNetwork } from './read-network.js';
+export type { NamedInput, NetworkFormat, ReadNetworkOptions } from './options.js';
+export { type Reading, readInputs, readNetwork } from './read-network.js';
 export type { DecimalMark } from './tables/numbers.js';

@@ -1,5 +1,5 @@
 export { explainIoError } from './node/io-error.js';
-export { type LoadNetworkOptions, loadDemandTrace, loadJson, loadNetwork } from './node/load.js';
+export { type LoadNetworkOptions, loadDemandTrace, loadInputs, loadJson, loadNetwork } from './node/load.js';
 export { loadPlacementTrace } from './node/load-placement-trace.js';
 export { loadPrefixTrace, loadTrace } from './node/load-trace.js';
 export { type FileContent, writeAtomically } from './node/output.js';

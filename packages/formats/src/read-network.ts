@@ -1,58 +1,37 @@
-import { isObject, type JsonObject, refuse, type Warn } from '@servicecut/documents';
+import type { Cluster } from '@servicecut/clusters';
+import { guardShortItems, type Recognised, recognise, SYSTEMS } from '@servicecut/clusters/internal';
+import { isObject, type JsonObject, parseYaml, refuse, Source, type Warn } from '@servicecut/documents';
 import { badArgument, quote, ServicecutError, within } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
 import {
   createNetwork,
-  type FullNetworkFile,
-  type GraphOptions,
   graphToNetworkFile,
-  type LocationEntry,
   type Network,
   type NetworkFile,
   type PlainGraph,
   toNetworkFile,
 } from '@servicecut/network';
+import { Adjustments } from './adjustments.js';
 import { decodeText } from './decode.js';
-import { detectFormat, type NetworkFormat, Source } from './detect.js';
+import { detectFormat, isYamlNetwork, refuseUnreadable } from './detect.js';
 import { readAsRelationships, readEdgeList } from './graphs/edge-list.js';
 import { readGexf } from './graphs/gexf.js';
 import { readGml } from './graphs/gml.js';
 import { readGraphml } from './graphs/graphml.js';
 import { readGraphologyJson, readNodeLink } from './graphs/json-graphs.js';
-import { readOsdTree, readPgDump, withOsdNames, withoutMissingShards } from './replicas/ceph.js';
-import { readCatShards } from './replicas/elasticsearch.js';
-import { readKafka } from './replicas/kafka.js';
+import { checkOptions, isContent, type NamedInput, type ReadNetworkOptions, refuseUnused } from './options.js';
 import { readReplicaLists, readReplicaRows } from './replicas/lists.js';
-import { type ReplicaMap, replicasToFile } from './replicas/replica-map.js';
-import { applyMarks } from './tables/marks.js';
-import type { DecimalMark } from './tables/numbers.js';
-import { applyDemands, applyLocations, readDemandSheet, readLocationSheet } from './tables/overlay.js';
+import { readExports, readReplicaTable } from './replicas/read-replicas.js';
+import type { ReplicaMap } from './replicas/replica-map.js';
 
-/** Text or uncompressed bytes, and what messages should call them. */
-export interface NamedInput {
-  readonly name: string;
-  readonly content: string | Uint8Array;
-}
-
-/** How to read a network. Graph files need `origin`. An option that the input has no use for is an error. */
-export interface ReadNetworkOptions extends Partial<GraphOptions> {
-  /** What messages call the input. */
-  readonly name?: string;
-  /** Overrules what the content suggests. */
-  readonly format?: NetworkFormat;
-  /** For a replica map: how many copies each item needs. */
-  readonly need?: number;
-  /** For a replica map of Ceph: `ceph osd tree` JSON. `blockBy` is then a type of bucket, `host` by default. */
-  readonly tree?: NamedInput;
-  /** Tables that add to the network. `blockBy`, `sizeBy` and `weightBy` may name their columns. */
-  readonly locations?: NamedInput;
-  readonly demands?: NamedInput;
-  /** The decimal mark of those tables, where they do not show it themselves. */
-  readonly decimal?: DecimalMark;
-  /** Blocks, locations and demands to protect. */
-  readonly protect?: readonly string[];
-  /** Blocks and locations that are out already. */
-  readonly down?: readonly string[];
+/** A network, and all that should be said beside any answer about it. */
+export interface Reading {
+  readonly network: Network;
+  /** Present if the inputs are a cluster's exports. */
+  readonly cluster?: Cluster;
+  /** What was taken for granted, a sentence each. */
+  readonly assumptions: readonly string[];
+  /** What was passed over, looks wrong or is not known. */
+  readonly warnings: readonly string[];
 }
 
 const objectOf = ({ json }: Source): JsonObject =>
@@ -68,129 +47,162 @@ const GRAPH_READERS = new Map<string, (source: Source) => PlainGraph>([
   ['as-rel', ({ text, warn }) => readAsRelationships(text, warn)],
 ]);
 
-const REPLICA_READERS = new Map<string, (source: Source) => ReplicaMap>([
-  ['replicas', ({ text, warn }) => withoutMissingShards(readReplicaRows(text, warn), warn)],
-  ['replica-lists', ({ text, warn }) => withoutMissingShards(readReplicaLists(text, warn), warn)],
-  ['ceph', ({ json, warn }) => withOsdNames(withoutMissingShards(readPgDump(json, warn), warn))],
-  ['kafka', ({ json }) => readKafka(json)],
-  ['elasticsearch', ({ text, warn }) => readCatShards(text, warn)],
+const TABLE_READERS = new Map<string, (text: string, warn: Warn) => ReplicaMap>([
+  ['replicas', readReplicaRows],
+  ['replica-lists', readReplicaLists],
 ]);
 
-function refuseUnused(options: ReadNetworkOptions, kind: string, ...names: (keyof ReadNetworkOptions)[]): void {
-  const name = names.find((each) => options[each] !== undefined && options[each] !== false);
-  if (name)
-    refuse(
-      undefined,
-      `--${name.replace('By', '-by')} has nothing to apply to in ${kind}`,
-      'Drop it, or check --format and the tables',
-    );
+function networkFileIn(source: Source): NetworkFile {
+  if (!isYamlNetwork(source)) return source.json as NetworkFile;
+  const [file, ...more] = parseYaml(source.text);
+  return more.length === 0 ? (file as NetworkFile) : refuse(undefined, 'the YAML has several documents', 'Keep one');
 }
 
-function readReplicas(
-  map: ReplicaMap,
-  options: ReadNetworkOptions,
-  osds: LocationEntry[] | undefined,
-  warn: Warn,
-): FullNetworkFile {
-  refuseUnused(options, 'a replica map', 'origin', 'undirected', 'sizeBy');
-  if (!osds) {
-    refuseUnused(options, 'a replica map without --tree', 'blockBy');
-    return replicasToFile(map, options, warn);
-  }
-  const named = withOsdNames(map);
-  const known = new Set(osds.map(({ id }) => id));
-  for (const { id, copies } of named.items) {
-    const stranger = copies.find((osd) => !known.has(osd));
-    if (stranger)
-      refuse(
-        `item ${quote(id)}`,
-        `${quote(stranger)} is not in the tree`,
-        'Export both from the same cluster at the same time',
-      );
-  }
-  return replicasToFile({ ...named, locations: osds }, options, warn);
-}
-
-function readBase(
-  source: Source,
-  options: ReadNetworkOptions,
-  osds?: LocationEntry[],
-): [file: NetworkFile, isGraph: boolean] {
-  const { origin, need, tree } = options;
-  const format = options.format ?? detectFormat(source, origin === undefined && (need ?? tree) !== undefined);
-  const [readGraph, readMap] = [GRAPH_READERS.get(format), REPLICA_READERS.get(format)];
-  if (readMap) return [readReplicas(readMap(source), options, osds, source.warn), false];
+function fileOf(source: Source, format: string, options: ReadNetworkOptions): NetworkFile {
   if (format === 'network') {
-    refuseUnused(options, 'a network file', 'origin', 'undirected', 'blockBy', 'weightBy', 'sizeBy', 'need', 'tree');
-    return [source.json as NetworkFile, false];
+    refuseUnused(
+      options,
+      'a network file',
+      'origin',
+      'undirected',
+      'blockBy',
+      'weightBy',
+      'sizeBy',
+      'need',
+      'tree',
+      'allowNoSpare',
+    );
+    return networkFileIn(source);
   }
+  const readGraph = GRAPH_READERS.get(format);
   if (!readGraph) {
-    const fix = `Use one of ${['network', ...GRAPH_READERS.keys(), ...REPLICA_READERS.keys()].join(', ')}`;
-    throw new ServicecutError('bad-argument', `unknown format ${quote(format)}`, { fix });
+    const known = ['network', ...GRAPH_READERS.keys(), ...TABLE_READERS.keys(), ...SYSTEMS.map(({ name }) => name)];
+    throw new ServicecutError('bad-argument', `unknown format ${quote(format)}`, {
+      fix: `Use one of ${known.join(', ')}`,
+    });
   }
-  refuseUnused(options, 'a graph', 'need', 'tree');
-  const graph = readGraph(source);
+  refuseUnused(options, 'a graph', 'need', 'tree', 'allowNoSpare');
+  const [graph, { origin }] = [readGraph(source), options];
   if (origin === undefined) {
-    refuse(
-      undefined,
-      'a graph file does not say which node is the origin',
-      'Add --origin with its id or label, or --need for a replica map',
-    );
+    const fix = 'Add --origin with its id or label, or --need for a replica map';
+    refuse(undefined, 'a graph file does not say which node is the origin', fix);
   }
-  return [graphToNetworkFile(graph, { ...options, origin, onWarning: source.warn }), true];
+  return graphToNetworkFile(graph, { ...options, origin, onWarning: source.warn });
 }
 
-function checkArguments(input: unknown, options: ReadNetworkOptions): void {
-  const isContent = (value: unknown): boolean => typeof value === 'string' || ArrayBuffer.isView(value);
-  if (!isContent(input)) throw badArgument('input', 'text or bytes', input, 'For parsed JSON, use createNetwork');
-  checkObject('options', options);
-  const { locations, demands, tree, protect = [], down = [], decimal = 'point', blockBy, sizeBy, weightBy } = options;
-  for (const [name, table] of Object.entries({ locations, demands, tree }))
-    if (table !== undefined && !isContent(table?.content)) throw badArgument(name, '{ name, content }', table);
-  for (const [name, ids] of Object.entries({ protect, down }))
-    if (!Array.isArray(ids) || ids.some((id) => typeof id !== 'string')) throw badArgument(name, 'a list of ids', ids);
-  for (const [name, column] of Object.entries({ blockBy, sizeBy, weightBy }))
-    if (column !== undefined && typeof column !== 'string') throw badArgument(name, 'a name', column);
-  if (decimal !== 'point' && decimal !== 'comma') throw badArgument('decimal', '"point" or "comma"', decimal);
-}
-
-/** Reads a network from text or uncompressed bytes, recognising the format and the encoding by content. */
-export function readNetwork(input: string | Uint8Array, options: ReadNetworkOptions = {}): Network {
-  checkArguments(input, options);
-  const { name = 'input', locations, demands, tree, protect = [], down = [] } = options;
-  const warnAbout =
-    (about: string): Warn =>
-    (message) =>
-      options.onWarning?.(`${about}: ${message}`);
-  const read = <Value>({ name: about, content }: NamedInput, parse: (text: string, warn: Warn) => Value): Value =>
-    within(about, () =>
-      parse(
-        typeof content === 'string' ? content.replace(/^\ufeff/, '') : decodeText(content, warnAbout(about)),
-        warnAbout(about),
-      ),
-    );
-
-  const locationSheet = locations && read(locations, (text, warn) => readLocationSheet(text, options, warn));
-  const demandSheet = demands && read(demands, (text, warn) => readDemandSheet(text, options, warn));
-  // An attribute that a table provides is not asked of the main file.
-  const rest = {
-    ...options,
-    blockBy: locationSheet?.has('block') ? undefined : options.blockBy,
-    sizeBy: locationSheet?.has('size') ? undefined : options.sizeBy,
-    weightBy: locationSheet?.has('weight') || demandSheet?.has('weight') ? undefined : options.weightBy,
-  };
-  const osds =
-    tree && read(tree, (text, warn) => readOsdTree(new Source(text, warn).json, rest.blockBy ?? 'host', warn));
-  const [base, isGraph] = read({ name, content: input }, (text, warn) => readBase(new Source(text, warn), rest, osds));
-  let network = within(name, () => createNetwork(base));
-  if (locationSheet || demandSheet || protect.length + down.length > 0) {
+function readFile(source: Source, format: string, adjustments: Adjustments): Network {
+  let network = within(source.name, () => createNetwork(fileOf(source, format, adjustments.rest)));
+  if (adjustments.changeLocations || adjustments.changeDemands) {
     const file = toNetworkFile(network);
-    if (locationSheet)
-      within(locations.name, () => applyLocations(file, locationSheet, isGraph, warnAbout(locations.name)));
-    if (demandSheet) within(demands.name, () => applyDemands(file, demandSheet, isGraph));
-    applyMarks(file, protect, down);
-    network = within((demands ?? locations)?.name ?? name, () => createNetwork(file));
+    adjustments.toLocations(file, format !== 'network');
+    adjustments.toDemands(file, format !== 'network');
+    network = within(adjustments.place ?? source.name, () => createNetwork(file));
+    if (network.replicaMap) network = guardShortItems(network);
   }
-  if (network.demands.ids.length === 0) warnAbout(name)('the network has no demands, so every impact is 0');
+  const { demands } = network;
+  return adjustments.rest.protectAll
+    ? { ...network, demands: { ...demands, protected: demands.protected.map(() => 1) } }
+    : network;
+}
+
+/** Sorts the files into a cluster's exports and the rest. `--format` speaks of the main inputs, never of `--tree`. */
+function sortOut(sources: Source[], tree: Source | undefined, format: string | undefined): [Recognised[], Source[]] {
+  const forced = SYSTEMS.filter(({ name }) => name === format);
+  const [exports, others]: [Recognised[], Source[]] = [[], []];
+  for (const source of sources) {
+    const isAlone = format !== undefined && forced.length === 0 && sources.length === 1;
+    const found = isAlone ? undefined : recognise(source, forced.length > 0 ? forced : SYSTEMS);
+    if (found) exports.push(found);
+    else others.push(source);
+  }
+  if (forced.length > 0 && others.length > 0) refuseStray(others[0], forced[0].title);
+  if (tree)
+    exports.push(
+      recognise(
+        tree,
+        SYSTEMS.filter(({ name }) => name === 'ceph'),
+      ) ?? refuseStray(tree, 'Ceph'),
+    );
+  return [exports, others];
+}
+
+/** Refuses a file among a cluster's exports, for what it is if that is known. */
+function refuseStray(source: Source, title: string): never {
+  return within(source.name, () => {
+    refuseUnreadable(source);
+    const fix = "Only a cluster's exports can be given together; a table goes in --locations or --demands";
+    return refuse(undefined, `this is not an export of ${title} that can be read`, fix);
+  });
+}
+
+function read(
+  sources: Source[],
+  tree: Source | undefined,
+  adjustments: Adjustments,
+  warn: Warn,
+): Pick<Reading, 'network' | 'cluster'> {
+  const { format: chosen, origin, need } = adjustments.rest;
+  const [exports, others] = sortOut(sources, tree, chosen);
+  if (others.length === 0) {
+    const cluster = readExports(exports, adjustments, warn);
+    return { network: cluster.network, cluster };
+  }
+  const [source] = others;
+  const title = exports[0]?.system.title ?? 'a cluster';
+  if (others.length > 1 || exports.some(({ parts }) => parts.some((part) => !('tree' in part))))
+    refuseStray(others[others.length - 1], title);
+  const format =
+    chosen ??
+    within(source.name, () => detectFormat(source, origin === undefined && (exports.length > 0 || need !== undefined)));
+  const readTable = TABLE_READERS.get(format);
+  if (!readTable && sources.length > 1) refuseStray(source, title);
+  if (!readTable) return { network: readFile(source, format, adjustments) };
+  const { items } = within(source.name, () => readTable(source.text, source.warn));
+  return { network: readReplicaTable(source, items, exports, adjustments) };
+}
+
+/**
+ * Reads a network, or several exports of one cluster in any order, from text or uncompressed bytes.
+ * Formats and encodings are recognised by content.
+ */
+export function readInputs(inputs: readonly NamedInput[], options: ReadNetworkOptions = {}): Reading {
+  if (!Array.isArray(inputs) || inputs.length === 0 || !inputs.every((input) => isContent(input?.content)))
+    throw badArgument('inputs', 'a list of { name, content }', inputs);
+  checkOptions(options);
+  const warnings: string[] = [];
+  const warn = (message: string): void => {
+    warnings.push(message);
+    options.onWarning?.(message);
+  };
+  const open = ({ name, content }: NamedInput): Source => {
+    const about = (message: string): void => warn(`${name}: ${message}`);
+    const text =
+      typeof content === 'string' ? content.replace(/^\ufeff/, '') : within(name, () => decodeText(content, about));
+    return new Source(name, text, about);
+  };
+  const adjustments = new Adjustments(options, open);
+  const { network, cluster } = read(inputs.map(open), options.tree && open(options.tree), adjustments, warn);
+  for (const { problem, fix, onlyRemoval } of network.replicaMap?.unknowns ?? [])
+    if (!onlyRemoval) warn(`${problem}. ${fix}`);
+  if (network.demands.ids.length === 0 && !network.replicaMap)
+    warn(`${inputs[0].name}: the network has no demands, so every impact is 0`);
+  return {
+    network,
+    cluster,
+    assumptions: [...(network.replicaMap?.assumptions ?? []), ...adjustments.assumptions],
+    warnings,
+  };
+}
+
+/** As {@link readInputs}, giving the network alone. `onWarning` hears the assumptions too. */
+export function readNetwork(
+  input: string | Uint8Array | readonly NamedInput[],
+  options: ReadNetworkOptions = {},
+): Network {
+  if (!isContent(input) && !Array.isArray(input))
+    throw badArgument('input', 'text or bytes', input, 'For parsed JSON, use createNetwork');
+  const inputs = Array.isArray(input) ? input : [{ name: options?.name ?? 'input', content: input }];
+  const { network, assumptions } = readInputs(inputs, options);
+  for (const sentence of assumptions) options.onWarning?.(sentence);
   return network;
 }

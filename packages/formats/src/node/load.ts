@@ -1,10 +1,11 @@
 import { parseJson, refuse } from '@servicecut/documents';
 import { badArgument, within } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkList, checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
 import { decodeText } from '../decode.js';
 import { readDemandTrace } from '../demand-trace.js';
-import { type ReadNetworkOptions, readNetwork } from '../read-network.js';
+import type { NamedInput, ReadNetworkOptions } from '../options.js';
+import { type Reading, readInputs } from '../read-network.js';
 import { TrafficCounter } from '../traffic.js';
 import { inputError, nameOfInput, readInput, streamInput } from './input.js';
 import { streamLines } from './lines.js';
@@ -33,27 +34,52 @@ async function weighByTraffic(network: Network, path: string, options: LoadNetwo
   }
 }
 
-/** Reads a network from a file, compressed or not, or from standard input for `-`. Errors name the file. */
-export async function loadNetwork(path: string, options: LoadNetworkOptions = {}): Promise<Network> {
+/**
+ * Reads a network from a file, or a cluster from its exports in any order. A file may be compressed, or a pipe, or
+ * standard input for `-`. Errors name the file.
+ */
+export async function loadInputs(paths: readonly string[], options: LoadNetworkOptions = {}): Promise<Reading> {
   checkObject('options', options);
-  if (typeof path !== 'string') throw badArgument('path', 'a path', path);
+  checkList('paths', paths);
+  for (const path of paths) if (typeof path !== 'string') throw badArgument('path', 'a path', path);
   for (const name of ['locations', 'demands', 'tree', 'requests'] as const)
     if (options[name] !== undefined && typeof options[name] !== 'string')
       throw badArgument(name, 'a path', options[name]);
   if (options.requestKey !== undefined && options.requests === undefined)
     refuse(undefined, '--request-key has nothing to apply to', 'Drop it, or give a log with --requests');
-  const bytes = await readInput(path);
-  const beside = async (name?: string): Promise<ReadNetworkOptions['tree']> =>
-    name === undefined ? undefined : { name: nameOfInput(name), content: await readInput(name) };
-  const network = readNetwork(bytes, {
-    ...options,
+  const open = async (path: string): Promise<NamedInput> => ({
     name: nameOfInput(path),
+    content: await readInput(path),
+  });
+  const beside = async (path?: string): Promise<NamedInput | undefined> =>
+    path === undefined ? undefined : open(path);
+  const inputs: NamedInput[] = [];
+  for (const path of paths) inputs.push(await open(path));
+  const reading = readInputs(inputs, {
+    ...options,
     weightBy: options.requests === undefined ? options.weightBy : undefined,
     locations: await beside(options.locations),
     demands: await beside(options.demands),
     tree: await beside(options.tree),
   });
-  return options.requests === undefined ? network : weighByTraffic(network, options.requests, options);
+  if (options.requests === undefined) return reading;
+  const warnings = [...reading.warnings];
+  const onWarning = (message: string): void => {
+    warnings.push(message);
+    options.onWarning?.(message);
+  };
+  const network = await weighByTraffic(reading.network, options.requests, { ...options, onWarning });
+  return { ...reading, network, cluster: reading.cluster && { ...reading.cluster, network }, warnings };
+}
+
+/** As {@link loadInputs}, giving the network alone. `onWarning` hears the assumptions too. */
+export async function loadNetwork(
+  path: string | readonly string[],
+  options: LoadNetworkOptions = {},
+): Promise<Network> {
+  const { network, assumptions } = await loadInputs(Array.isArray(path) ? path : [path], options);
+  for (const sentence of assumptions) options.onWarning?.(sentence);
+  return network;
 }
 
 /** Reads requests for a network's demands: one id a line. */

@@ -5,6 +5,8 @@ interface Names {
   readonly location: Map<string, LocationEntry[]>;
   readonly block: Map<string, LocationEntry[]>;
   readonly demand: Map<string, DemandEntry[]>;
+  /** In a replica map, a node's location stands for its whole block of that name, pods and all. */
+  readonly isReplicaMap: boolean;
 }
 
 const PREFIXED = /^(block|location|demand):(.+)$/s;
@@ -23,6 +25,7 @@ function findNames(file: FullNetworkFile, values: readonly string[]): Names {
     location: group(file.locations, ({ id }) => id),
     block: group(file.locations, ({ id, block }) => block ?? id),
     demand: group(file.demands, ({ id }) => id),
+    isReplicaMap: file.replicaMap !== undefined,
   };
 }
 
@@ -32,7 +35,8 @@ function findNamed(names: Names, name: string, place: string, withDemands: boole
     const own = kind && kind !== 'location' ? [] : (names.location.get(id) ?? []);
     const members = kind && kind !== 'block' ? [] : (names.block.get(id) ?? []);
     const demands = withDemands && (!kind || kind === 'demand') ? (names.demand.get(id) ?? []) : [];
-    if (own.length > 0 && members.some((member) => member !== own[0])) {
+    const isOwnBlock = names.isReplicaMap && members.includes(own[0]);
+    if (own.length > 0 && !isOwnBlock && members.some((member) => member !== own[0])) {
       const fix = `Write block:${id} or location:${id}`;
       throw new ServicecutError('bad-argument', `${quote(id)} is both a block and a location`, { place, fix });
     }

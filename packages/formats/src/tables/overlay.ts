@@ -2,6 +2,7 @@
 
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import { type DemandEntry, type FullNetworkFile, suggest } from '@servicecut/network';
 import { headerKey } from '../rows.js';
 import type { DecimalMark } from './numbers.js';
@@ -15,6 +16,25 @@ export interface SheetOptions {
   readonly sizeBy?: string;
   readonly weightBy?: string;
   readonly decimal?: DecimalMark;
+}
+
+/** Where a table's reader says what it passed over, and what it took for granted. */
+export interface Notes {
+  readonly warn: Warn;
+  readonly assume: (sentence: string) => void;
+}
+
+/** Gathers the blank cells that leave a figure at its default, which is easy to mistake for 0. */
+class Blanks {
+  readonly #ids = new Map<string, string[]>();
+
+  note(field: string, id: string): void {
+    if (!this.#ids.get(field)?.push(id)) this.#ids.set(field, [id]);
+  }
+
+  state({ assume }: Notes): void {
+    for (const [field, ids] of this.#ids) assume(`The ${field} is blank for ${someOf(ids)}, so 1 is assumed.`);
+  }
 }
 
 const headersFor = (standard: string, chosen?: string): string[] => [headerKey(chosen ?? standard)];
@@ -80,8 +100,18 @@ class Agreement {
   }
 }
 
-/** In a graph each node is also its own demand, which a row's weight and protection then reach. */
-export function applyLocations(file: FullNetworkFile, sheet: LocationSheet, isGraph: boolean, warn: Warn): void {
+/**
+ * In a graph each node is also its own demand, which a row's weight and protection then reach.
+ * Returns the locations that were given a block.
+ */
+export function applyLocations(
+  file: FullNetworkFile,
+  sheet: LocationSheet,
+  isGraph: boolean,
+  notes: Notes,
+): Set<string> {
+  const { warn } = notes;
+  const [placed, blanks] = [new Set<string>(), new Blanks()];
   const locations = new Map(file.locations.map((location) => [location.id, location]));
   const demands = new Map(isGraph ? file.demands.map((demand) => [demand.id, demand]) : []);
   const costs = new Map(file.blocks?.map(({ id, cost }) => [id, cost]));
@@ -103,13 +133,21 @@ export function applyLocations(file: FullNetworkFile, sheet: LocationSheet, isGr
     agreement.check(location.block ?? id, place, { cost: number('cost') });
     if (number('cost') !== undefined) costs.set(location.block ?? id, number('cost'));
     unlisted.delete(id);
+    if (values.block !== undefined) placed.add(id);
   }
+  for (const { id, size } of file.locations) {
+    if (unlisted.has(id)) continue;
+    if (sheet.has('size') && size === undefined) blanks.note('size', id);
+    if (sheet.has('weight') && isGraph && demands.get(id)?.weight === undefined) blanks.note('weight', id);
+  }
+  blanks.state(notes);
   const blocks = new Set(file.locations.map(({ id, block }) => block ?? id));
   file.blocks = [...costs].filter(([id]) => blocks.has(id)).map(([id, cost]) => ({ id, cost }));
   if (sheet.has('weight') && !isGraph) warn('weights belong to demands here, so that column is ignored');
   if (unlisted.size > 0 && (sheet.has('block') || sheet.has('size'))) {
     warn(`${unlisted.size} locations, such as ${quote([...unlisted][0])}, are not in the table, and stay as they were`);
   }
+  return placed;
 }
 
 function serversIn({ text, place }: Entry<'servedBy'>, known: Set<string>): string[] {
@@ -126,12 +164,13 @@ function serversIn({ text, place }: Entry<'servedBy'>, known: Set<string>): stri
 }
 
 /** With a `servedBy` column the table defines demands, in place of a graph's own. Without one it adjusts those there are. */
-export function applyDemands(file: FullNetworkFile, sheet: DemandSheet, isGraph: boolean): void {
+export function applyDemands(file: FullNetworkFile, sheet: DemandSheet, isGraph: boolean, notes: Notes): void {
   const known = new Set([file.origin, file.locations.map(({ id }) => id)].flat());
   const demands = new Map<string, DemandEntry>(
     isGraph && sheet.has('servedBy') ? [] : file.demands.map((demand) => [demand.id, demand]),
   );
   const redefined = new Set<string>();
+  const listed = new Set<DemandEntry>();
   const agreement = new Agreement();
   for (const entry of sheet.entries) {
     const { place, number, flag } = entry;
@@ -151,6 +190,11 @@ export function applyDemands(file: FullNetworkFile, sheet: DemandSheet, isGraph:
     const values = { weight: number('weight'), need: number('need'), protected: flag('protected') };
     agreement.check(id, place, values);
     override(demand, values);
+    listed.add(demand);
   }
+  const blanks = new Blanks();
+  for (const field of ['weight', 'need'] as const)
+    if (sheet.has(field)) for (const demand of listed) if (demand[field] === undefined) blanks.note(field, demand.id);
+  blanks.state(notes);
   file.demands = [...demands.values()];
 }

@@ -1,0 +1,128 @@
+import { idAt, isObject, type JsonObject, listAt, objectsAt, refuse } from '@servicecut/documents';
+import { quote } from '@servicecut/errors';
+import { EXPORT_AGAIN, wholeAt } from '../exports.js';
+import { addressIn, type CephExport, type Monitor, type PlacementGroup, type Pool, type TreeEntry } from './export.js';
+
+const firstOf = (list: unknown): JsonObject => (Array.isArray(list) && isObject(list[0]) ? list[0] : {});
+const textOr = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+
+function osdsIn(list: unknown, at: number, field: string): number[] {
+  if (Array.isArray(list) && list.every(Number.isInteger)) return list;
+  const place = `pg_stats[${at}].${field}`;
+  return listAt(list, place).map((osd) => wholeAt(osd, place));
+}
+
+function groupsIn(list: unknown): PlacementGroup[] {
+  return listAt(list, 'pg_stats').map((entry, at) => {
+    if (!isObject(entry)) refuse(`pg_stats[${at}]`, `expected an object, found ${quote(entry)}`, EXPORT_AGAIN);
+    const { pgid, state, up = [], acting, avail_no_missing: complete, stat_sum: sums } = entry;
+    const { num_bytes: bytes, num_objects: objects } = isObject(sums) ? sums : ({} as JsonObject);
+    return {
+      id: typeof pgid === 'string' && pgid !== '' ? pgid : idAt(pgid, `pg_stats[${at}]`),
+      state: textOr(state),
+      up: osdsIn(up, at, 'up'),
+      acting: osdsIn(acting, at, 'acting'),
+      complete: Array.isArray(complete) ? complete.map(String) : undefined,
+      bytes,
+      objects,
+    };
+  });
+}
+
+function groupListing(json: JsonObject): CephExport {
+  const map = isObject(json.pg_map) ? json.pg_map : json;
+  const stats = Array.isArray(map.osd_stats) ? map.osd_stats.filter(isObject) : [];
+  const counts = stats.flatMap(({ osd, num_pgs: count }): [number, number][] =>
+    typeof osd === 'number' && typeof count === 'number' ? [[osd, count]] : [],
+  );
+  return {
+    groups: groupsIn(map.pg_stats ?? []),
+    whole: map !== json || 'osd_stats' in map,
+    flaw: json.pg_ready === false ? 'the manager had not yet heard from every OSD (pg_ready is false)' : undefined,
+    stored: counts.length > 0 ? new Map(counts) : undefined,
+  };
+}
+
+function poolsIn(list: unknown): Pool[] {
+  return objectsAt(list, 'pools').map(([pool, place]) => {
+    const id = wholeAt(pool.pool ?? pool.pool_id, `${place}.pool`);
+    const { peering_crush_bucket_count: buckets, peering_crush_bucket_barrier: barrier } = pool;
+    return {
+      id,
+      name: textOr(pool.pool_name) ?? String(id),
+      size: wholeAt(pool.size, `${place}.size`),
+      minSize: wholeAt(pool.min_size, `${place}.min_size`),
+      groupCount: typeof pool.pg_num === 'number' ? pool.pg_num : undefined,
+      stretch: typeof buckets === 'number' && buckets > 1 ? { buckets, barrier: Number(barrier) } : undefined,
+    };
+  });
+}
+
+function osdMap(json: JsonObject): CephExport {
+  const osds = objectsAt(json.osds ?? [], 'osds').map(([{ osd, up, public_addr: address }, place]) => ({
+    id: wholeAt(osd, place),
+    up: up !== 0 && up !== false,
+    address: addressIn(address),
+  }));
+  return { fsid: textOr(json.fsid), pools: poolsIn(json.pools), osds: osds.length > 0 ? osds : undefined };
+}
+
+function treeIn({ nodes, stray = [] }: JsonObject): TreeEntry[] {
+  return [...objectsAt(nodes, 'nodes'), ...objectsAt(stray, 'stray')].map(([entry, place]) => {
+    const id = wholeAt(entry.id, place);
+    return {
+      id,
+      name: id < 0 ? idAt(entry.name, place) : `osd.${id}`,
+      type: id < 0 ? idAt(entry.type, place) : 'osd',
+      typeId: typeof entry.type_id === 'number' ? entry.type_id : undefined,
+      children: listAt(entry.children ?? [], place).map((child) => wholeAt(child, place)),
+      up: entry.status === undefined ? undefined : entry.status === 'up',
+    };
+  });
+}
+
+function crushMap({ buckets, devices = [] }: JsonObject, osds: CephExport['osds'] = []): TreeEntry[] {
+  const entries = objectsAt(buckets, 'buckets').map(([{ id, name, type_name: type, type_id, items }, place]) => ({
+    id,
+    name,
+    type,
+    type_id,
+    children: objectsAt(items, place).map(([item]) => item.id),
+  }));
+  // A gap in the numbering is listed as "device7".
+  const named = objectsAt(devices, 'devices').filter(([{ name }]) => String(name).startsWith('osd.'));
+  const ids = new Set([...named.map(([{ id }]) => id), ...osds.map(({ id }) => id)]);
+  return treeIn({ nodes: [...entries, ...Array.from(ids, (id) => ({ id }))] });
+}
+
+function monitorsIn(monmap: JsonObject, quorum: unknown): Monitor[] {
+  const ranks = listAt(quorum, 'quorum');
+  return objectsAt(monmap.mons, 'mons').map(([{ name, rank, addr }, place]) => ({
+    name: idAt(name, place),
+    address: addressIn(addr),
+    inQuorum: ranks.includes(rank),
+  }));
+}
+
+/** `ceph report`, `quorum_status` and `mon dump`, each of which has some of the maps. */
+function maps(json: JsonObject): CephExport {
+  const found = isObject(json.osdmap) && Array.isArray(json.osdmap.pools) ? osdMap(json.osdmap) : {};
+  if (isObject(json.crushmap)) found.tree = crushMap(json.crushmap, found.osds);
+  const monmap = isObject(json.monmap) ? json.monmap : json;
+  if (Array.isArray(monmap.mons)) found.monitors = monitorsIn(monmap, json.quorum);
+  return { ...found, fsid: found.fsid ?? textOr(monmap.fsid) };
+}
+
+export function cephFromJson(json: unknown): CephExport | undefined {
+  if ('pgid' in firstOf(json)) return { groups: groupsIn(json) };
+  if ('pool_name' in firstOf(json) && 'min_size' in firstOf(json)) return { pools: poolsIn(json) };
+  if (!isObject(json) || 'origin' in json) return undefined;
+  if ('pg_ready' in json || 'pg_stats' in json || isObject(json.pg_map)) return groupListing(json);
+  if (Array.isArray(json.pools) && ('osds' in json || 'min_size' in firstOf(json.pools))) return osdMap(json);
+  const hasMonitors = Array.isArray((isObject(json.monmap) ? json.monmap : json).mons) && 'quorum' in json;
+  if (hasMonitors || (isObject(json.osdmap) && Array.isArray(json.osdmap.pools))) return maps(json);
+  if (Array.isArray(json.devices) && Array.isArray(json.buckets)) return { tree: crushMap(json) };
+  if (!Array.isArray(json.nodes) || 'links' in json || 'edges' in json) return undefined;
+  const isTree = 'stray' in json || json.nodes.some((node) => node?.type === 'osd');
+  return isTree ? { tree: treeIn(json) } : undefined;
+}

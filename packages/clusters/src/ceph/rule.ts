@@ -1,0 +1,147 @@
+// The rule of "ceph osd ok-to-stop", as the manager's _check_offlines_pgs has it.
+import { quote } from '@servicecut/errors';
+import { counted } from '@servicecut/errors/internal';
+import { COUNTED, type Group, PRESENT, RESERVE, type ReplicaMap, type Role } from '../replica-map.js';
+import { NO_OSD, type PlacementGroup, type Pool } from './export.js';
+import { DUMP_GROUPS, poolOf } from './listing.js';
+
+const WAIT = 'Wait until "ceph status" shows that it has settled, and export again';
+
+function poolGroup(id: number, pool: Pool | undefined, isMissing: boolean): Group {
+  const name = pool?.name ?? String(id);
+  return {
+    kind: 'pool',
+    name,
+    need: pool && Math.max(pool.minSize, 1),
+    setting: pool && 'min_size',
+    describe({ reason, count, rule }) {
+      const what = {
+        below: `would fall below ${rule}`,
+        last: 'would have no complete copy left',
+        short: `would lose a copy while below ${rule} already`,
+        frozen: `would lose a copy while ${isMissing ? 'the pool is not in the OSD map' : 'not active, or with no complete copy'}`,
+        held: 'would lose a copy for good',
+      }[reason];
+      return `${counted(count, 'placement group')} of pool ${name} ${what}`;
+    },
+  };
+}
+
+/** Of the OSDs that lack no object, one for each shard, an acting one first; and the others. Ceph would count them all. */
+function completeCopies({ complete = [], acting }: PlacementGroup): [counted: number[], repeats: number[]] {
+  const copies = complete.flatMap((entry) => {
+    const [, osd, shard] = /^(\d+)(?:\((\d+)\))?$/.exec(entry) ?? [];
+    return osd === undefined ? [] : [{ osd: Number(osd), shard: shard ?? `all of ${osd}` }];
+  });
+  copies.sort((a, b) => Number(acting.includes(b.osd)) - Number(acting.includes(a.osd)));
+  const shards = new Set<string>();
+  const [first, repeats]: number[][] = [[], []];
+  for (const { osd, shard } of copies) {
+    (shards.has(shard) ? repeats : first).push(osd);
+    shards.add(shard);
+  }
+  return [first, repeats];
+}
+
+/** The groups about which something is not known, by what it is. */
+interface Gaps {
+  readonly unknown: number[];
+  readonly stateless: number[];
+  readonly stale: number[];
+  /** Degraded, in a listing that does not say which copies are complete. */
+  readonly vague: number[];
+  /** Those of them whose acting set may not be all that Ceph counts. */
+  readonly unsure: number[];
+}
+
+function doubtGaps(map: ReplicaMap, { unknown, stateless, stale, vague, unsure }: Gaps): void {
+  const some = (items: number[], what: string): string =>
+    `${counted(items.length, 'placement group')}, such as ${quote(map.ids[items[0]])}, ${items.length === 1 ? 'is' : 'are'} ${what}`;
+  if (unknown.length > 0) map.doubts.push({ problem: some(unknown, 'unknown, and could be on any OSD'), fix: WAIT });
+  if (stateless.length > 0)
+    map.doubts.push({
+      problem: some(stateless, 'listed without a state'),
+      fix: DUMP_GROUPS,
+      nodes: map.holdersOf(stateless),
+    });
+  if (stale.length > 0)
+    map.doubts.push({
+      problem: some(stale, 'stale, so the OSDs listed may be down'),
+      fix: WAIT,
+      nodes: map.holdersOf(stale),
+    });
+  if (vague.length === 0) return;
+  // An OSD outside the acting set may have a complete copy, so no OSD is beyond doubt.
+  const problem = some(vague, 'degraded, and the listing does not say which copies are complete');
+  map.doubts.push({ problem, fix: DUMP_GROUPS, items: unsure });
+  map.assumptions.push('Every acting OSD of a degraded placement group is taken to have a complete copy.');
+}
+
+/** Ceph counts an OSD that is down until the group has peered again, and would refuse to stop it. */
+function doubtLateReports(map: ReplicaMap): void {
+  if (map.nodes.every(({ up }) => up)) return;
+  const nodes = new Set<number>();
+  for (let item = 0; item < map.ids.length; item++) {
+    const holders = map.holder.slice(map.start[item], map.start[item + 1]);
+    const listed = holders.filter((_, at) => map.role[map.start[item] + at] !== PRESENT);
+    const down = listed.filter((node) => !map.nodes[node].up);
+    const isShort = map.frozen.has(item) || listed.length - down.length < (map.groupOf[item].need ?? 0);
+    if (isShort) for (const node of down) nodes.add(node);
+  }
+  if (nodes.size === 0) return;
+  const problem = `${map.nodes[[...nodes][0]].id} is down, yet placement groups that have no spare still count on it`;
+  map.doubts.push({ problem, fix: WAIT, nodes });
+}
+
+/** Adds each placement group as an item, in the order given. */
+export function addGroups(
+  map: ReplicaMap,
+  groups: readonly PlacementGroup[],
+  pools: Map<number, Pool> | undefined,
+  listing: string,
+): void {
+  const gaps: Gaps = { unknown: [], stateless: [], stale: [], vague: [], unsure: [] };
+  const byPool = new Map<number, Group>();
+  const nodeOf = new Map<number, number>();
+  for (const group of groups) {
+    const { id, state = 'active', acting, up, complete, bytes, objects } = group;
+    const poolId = poolOf(group);
+    const pool = pools?.get(poolId);
+    if (!byPool.has(poolId)) byPool.set(poolId, poolGroup(poolId, pool, pools !== undefined && !pool));
+    // Without its pool, the size of a group that is not clean cannot be known, so it is never taken to have no spare.
+    const size = pool?.size ?? (state.includes('clean') ? acting.length : Number.POSITIVE_INFINITY);
+    const item = map.item(id, byPool.get(poolId) as Group, size, () => ({ bytes, objects }));
+    const hold = (osds: readonly number[], role: Role): void => {
+      for (const osd of osds) {
+        if (osd === NO_OSD || osd < 0) continue;
+        if (!nodeOf.has(osd)) nodeOf.set(osd, map.holderOf(`osd.${osd}`, id, listing));
+        map.hold(nodeOf.get(osd) as number, role);
+      }
+    };
+    const flags = state === 'active+clean' ? ['active'] : state.split('+');
+    const isUnknown = state === 'unknown' || state === '';
+    let frozen = !isUnknown && (!flags.includes('active') || (pools !== undefined && !pool));
+    if (flags.includes('degraded') && complete) {
+      const [first, repeats] = completeCopies(group);
+      frozen ||= first.length === 0;
+      hold(first, COUNTED);
+      hold(repeats, RESERVE);
+      hold(acting, frozen ? RESERVE : PRESENT);
+    } else hold(acting, isUnknown ? PRESENT : COUNTED);
+    hold(
+      up.filter((osd) => !acting.includes(osd)),
+      PRESENT,
+    );
+    if (frozen) map.frozen.add(item);
+    if (isUnknown) gaps.unknown.push(item);
+    if (group.state === undefined) gaps.stateless.push(item);
+    if (flags.includes('stale')) gaps.stale.push(item);
+    if (flags.includes('degraded') && !complete) {
+      gaps.vague.push(item);
+      // An undersized group has taken in every OSD that it could use.
+      if (!frozen && !flags.includes('undersized')) gaps.unsure.push(item);
+    }
+  }
+  doubtGaps(map, gaps);
+  doubtLateReports(map);
+}

@@ -1,0 +1,63 @@
+import type { Network } from '@servicecut/network';
+
+/** The systems whose exports can be read. `elasticsearch` covers OpenSearch. */
+export type SystemName = 'ceph' | 'kafka' | 'kubernetes' | 'elasticsearch' | 'redis';
+
+/**
+ * Why an item may not lose the copies in question.
+ *
+ * - `below`: it would be left with too few.
+ * - `last`: it would be left with none.
+ * - `short`: it has too few already.
+ * - `frozen`: it is in a state in which none of its holders may go.
+ * - `held`: the nodes go for good, and it has a copy on them.
+ */
+export type Reason = 'below' | 'last' | 'short' | 'frozen' | 'held';
+
+/** A drain finishes at once, waits for pods to be replaced, or never can. */
+export type Drain = 'at-once' | 'waits' | 'never';
+
+/** The items of one pool, topic, index or budget that stand in the way of an eviction, for one reason. */
+export interface Objection {
+  /** What the group is, such as `pool` or `quorum`, and its name. */
+  readonly kind: string;
+  readonly name: string;
+  readonly reason: Reason;
+  readonly need: number;
+  /** In the system's own words, such as "3 placement groups of pool rbd would fall below min_size 2". */
+  readonly text: string;
+  /** Each item, with the up-to-date copies that it would have left. */
+  readonly items: readonly { readonly id: string; readonly left: readonly string[] }[];
+}
+
+/** An eviction's effect, as the system itself would put it. */
+export interface Account {
+  readonly objections: readonly Objection[];
+  /** For Kubernetes: whether the drain finishes at once, waits for pods to be replaced, or never can. */
+  readonly drain?: Drain;
+  /** The items that lose a copy, and are let go only because they have no spare. */
+  readonly waived: readonly string[];
+  /** What is taken for granted about these blocks in particular. */
+  readonly assumptions: readonly string[];
+}
+
+/** An eviction, and the demands that it cuts off: a result of `decide` or `check` will do. */
+export interface Eviction {
+  readonly evict: readonly string[];
+  readonly lost: readonly string[];
+  /** Where the blocks go for good, their locations that still hold a copy. */
+  readonly occupied?: readonly string[];
+}
+
+/** A cluster, read from its exports. */
+export interface Cluster {
+  readonly system: SystemName;
+  /** What the system calls the things that it stores, such as "partition". */
+  readonly item: string;
+  /** Each item is a demand, with the need that the system's rule gives it. */
+  readonly network: Network;
+  /** Says what an eviction does in the system's own terms. */
+  account(eviction: Eviction): Account;
+  /** For Kubernetes: what a drain of each block, on its own, would do. */
+  drains?(): Map<string, Drain>;
+}

@@ -1,0 +1,106 @@
+// The _cat APIs as text. Figures may be blank and names may hold spaces, so cells are found around what cannot vary.
+import { type JsonObject, refuse, type Source } from '@servicecut/documents';
+import { forEachLine } from '../exports.js';
+import { kindOf, type Rows, readCat } from './cat.js';
+import type { SearchExport } from './export.js';
+
+const IP = String.raw`(?:\d+(?:\.\d+){3}|[\da-f]*:[\da-f:.]+)`;
+const ADDRESS = new RegExp(`^${IP}$`, 'i');
+const BARE_SHARD = /^\S+\s+\d+\s+[prs]\s+(STARTED|RELOCATING|INITIALIZING|UNASSIGNED)\b/;
+const BARE_NODE = new RegExp(String.raw`^${IP}\s[-\d.\s]*?\s([a-zA-Z]+|-)\s+(?:[a-z_,]{2,}\s+|-\s+)?[*-]\s+(\S.*)$`);
+const BARE_ATTRIBUTE = new RegExp(String.raw`^(\S.*?)\s+\S+\s+${IP}\s+([a-z][\w.-]*)\s+(\S.*)$`);
+const SHARD_COLUMNS = ['index', 'shard', 'prirep', 'state', 'docs', 'store', 'ip', 'node'];
+/** Some releases print a node's id, which has this form, before its name. */
+const NODE_ID = /^[\w-]{22}$/;
+const AS_JSON = 'Export it again with ?format=json';
+
+function shardRow(header: string[], line: string, place: string): JsonObject {
+  const [own, moving] = line.split(/\s+->\s+/);
+  const cells = own.split(/\s+/);
+  // These are blank for every copy that is on a node.
+  const columns = header.filter((column) => !column.startsWith('unassigned.'));
+  const row: JsonObject = Object.fromEntries(columns.map((column, at) => [column, cells[at]]));
+  if (row.state === 'UNASSIGNED') return row;
+  const arrow = moving === undefined ? '' : ` -> ${moving.split(/\s+/).join(' ')}`;
+  const address = cells.findIndex((cell, at) => at > 3 && ADDRESS.test(cell));
+  if (/^ip,(id,)?node$/.test(columns.slice(columns.indexOf('ip')).join()) && address > 0) {
+    const rest = cells.slice(address + 1);
+    const hasId = columns.includes('id') || (header === SHARD_COLUMNS && rest.length > 1 && NODE_ID.test(rest[0]));
+    return { ...row, node: rest.slice(hasId ? 1 : 0).join(' ') + arrow };
+  }
+  if (cells.length === columns.length) return { ...row, node: `${row.node ?? ''}${arrow}` };
+  if (row.state === 'INITIALIZING' && columns.at(-1) === 'node' && cells.length > 4)
+    return { ...row, node: cells.at(-1) };
+  return refuse(place, 'the cells do not line up with the columns', AS_JSON);
+}
+
+function bareNode(line: string): JsonObject | undefined {
+  const found = BARE_NODE.exec(line);
+  return found ? { 'node.role': found[1], name: found[2] } : undefined;
+}
+
+function bareAttribute(line: string): JsonObject | undefined {
+  const found = BARE_ATTRIBUTE.exec(line);
+  return found ? { node: found[1], attr: found[2], value: found[3] } : undefined;
+}
+
+/** A row under a header. If its cells are too few or too many, only the usual layout can be made out. */
+function headedRow(
+  header: string[],
+  line: string,
+  place: string,
+  usual: (line: string) => JsonObject | undefined,
+): JsonObject {
+  const cells = line.split(/\s+/);
+  if (cells.length === header.length) return Object.fromEntries(header.map((column, at) => [column, cells[at]]));
+  const isUsual = /^(ip heap\.percent .* name|node host ip attr value)$/.test(header.join(' '));
+  return (isUsual ? usual(line) : undefined) ?? refuse(place, 'the cells do not line up with the columns', AS_JSON);
+}
+
+interface Table {
+  readonly kind: NonNullable<ReturnType<typeof kindOf>>;
+  readonly header?: string[];
+  readonly rows: Rows;
+}
+
+/** The table that a line starts: by its header, or by the shape of a row where ?v was left off. */
+function tableAt(line: string, canBeBare: boolean): Table | undefined {
+  const header = line.split(/\s+/);
+  const kind = /^[a-z][a-z_.\d\s]*$/.test(line) ? kindOf(header) : undefined;
+  if (kind) return kind !== 'shards' || header.includes('state') ? { kind, header, rows: [] } : undefined;
+  if (!canBeBare) return undefined;
+  if (BARE_SHARD.test(line)) return { kind: 'shards', rows: [] };
+  return BARE_NODE.test(line) ? { kind: 'nodes', rows: [] } : undefined;
+}
+
+function rowOf({ kind, header }: Table, line: string, place: string): JsonObject {
+  if (kind === 'shards') return shardRow(header ?? SHARD_COLUMNS, line, place);
+  const usual = kind === 'nodes' ? bareNode : bareAttribute;
+  if (header) return headedRow(header, line, place, usual);
+  return usual(line) ?? refuse(place, 'the row is unlike the others', AS_JSON);
+}
+
+/** Room for a title, or for the command, above the table. */
+const TABLE_WITHIN = 10;
+
+export function searchFromText({ head, text }: Source): SearchExport[] | undefined {
+  const top: string[] = [];
+  forEachLine(head, (line) => top.length < TABLE_WITHIN && top.push(line.trim()));
+  // Many tables have five columns, so these must also have an attribute that every release sets.
+  const isBareAttributes =
+    top.every(bareAttribute) &&
+    /\s(xpack\.installed|shard_indexing_pressure_enabled|ml\.\w+|zone|rack\w*)\s/.test(head);
+  const tables: Table[] =
+    isBareAttributes && top.length > 0 && !top.some((line) => tableAt(line, true))
+      ? [{ kind: 'attributes', rows: [] }]
+      : [];
+  if (tables.length === 0 && !top.some((line) => tableAt(line, true))) return undefined;
+  forEachLine(text, (padded, number) => {
+    const line = padded.trim();
+    const started = tableAt(line, tables.length === 0);
+    if (started) tables.push(started);
+    const table = tables.at(-1);
+    if (table && !started?.header) table.rows.push([rowOf(table, line, `line ${number}`), `line ${number}`]);
+  });
+  return tables.map(({ kind, rows }) => readCat(kind, rows));
+}

@@ -1,0 +1,178 @@
+// A partition takes writes with acks=all while min.insync.replicas of its replicas are in sync.
+import { refuse } from '@servicecut/documents';
+import { quote } from '@servicecut/errors';
+import { counted, someOf } from '@servicecut/errors/internal';
+import { refuseIncomplete, refuseMismatch } from '../exports.js';
+import { addQuorum, assumeNoQuorum } from '../quorum.js';
+import { COUNTED, type Group, RESERVE, ReplicaMap } from '../replica-map.js';
+import type { Choices, Named, System } from '../system.js';
+import type { KafkaExport, Partition, Topic } from './export.js';
+import { kafkaFromJson } from './json.js';
+import { kafkaFromText } from './text.js';
+
+type Part = Named<KafkaExport>;
+
+const DESCRIBE = 'kafka-topics.sh --describe';
+
+function topicGroup({ name, minInSync }: Topic): Group {
+  return {
+    kind: 'topic',
+    name,
+    need: minInSync,
+    setting: minInSync === undefined ? undefined : 'min.insync.replicas',
+    describe({ reason, count, rule }) {
+      const what = {
+        below: `would fall below ${rule}, and refuse writes with acks=all`,
+        last: 'would go offline',
+        short: `would lose a replica while below ${rule} already`,
+        frozen: 'would lose a replica while without a leader',
+        held: 'would lose a replica for good',
+      }[reason];
+      return `${counted(count, 'partition')} of topic ${name} ${what}`;
+    },
+  };
+}
+
+const sameSet = (a: readonly number[], b: readonly number[]): boolean =>
+  a.length === b.length && a.every((id) => b.includes(id));
+
+/** One entry a partition. Where two exports list one they must agree, and the one that knows the ISR stands. */
+function joinPartitions(name: string, listed: Partition[], files: string[]): Partition[] {
+  if (listed.every(({ number }, at) => number === at)) return listed;
+  const joined = new Map<number, Partition>();
+  for (const partition of listed) {
+    const { replicas, inSync } = joined.get(partition.number) ?? partition;
+    if (!sameSet(replicas, partition.replicas) || (inSync && partition.inSync && !sameSet(inSync, partition.inSync)))
+      refuseMismatch(files, `partition ${quote(`${name}-${partition.number}`)} is listed twice, and differently`);
+    if (!joined.has(partition.number) || !inSync) joined.set(partition.number, partition);
+  }
+  return [...joined.values()];
+}
+
+function joinTopics(parts: readonly Part[]): Topic[] {
+  const files = parts.filter(({ topics }) => topics).map(({ file }) => file);
+  const joined = new Map<string, Topic>();
+  for (const topic of parts.flatMap(({ topics = [] }) => topics)) {
+    const earlier = joined.get(topic.name);
+    const { id = topic.id, minInSync = topic.minInSync } = earlier ?? topic;
+    if (id !== (topic.id ?? id) || minInSync !== (topic.minInSync ?? minInSync))
+      refuseMismatch(files, `they disagree about the id or the min.insync.replicas of topic ${quote(topic.name)}`);
+    const partitions = earlier ? earlier.partitions.concat(topic.partitions) : topic.partitions;
+    joined.set(topic.name, { name: topic.name, id, minInSync, partitions, error: earlier?.error ?? topic.error });
+  }
+  return Array.from(joined.values(), (topic) => ({
+    ...topic,
+    partitions: joinPartitions(topic.name, topic.partitions, files),
+  }));
+}
+
+/** Returns whether any partition lacks its ISR, and the brokers of those whose minimum no export gives. */
+function addPartitions(map: ReplicaMap, topics: readonly Topic[]): { noIsr: boolean; noMinimum: Set<number> } {
+  let noIsr = false;
+  const noMinimum = new Set<number>();
+  const nodeOf = new Map<number, number>();
+  for (const topic of topics) {
+    const group = topicGroup(topic);
+    const first = map.holder.length;
+    for (const { number, replicas, inSync, leaderless } of topic.partitions) {
+      const item = map.item(`${topic.name}-${number}`, group, replicas.length);
+      for (const broker of replicas) {
+        let node = nodeOf.get(broker);
+        if (node === undefined) {
+          node = map.node(String(broker));
+          nodeOf.set(broker, node);
+        }
+        // While the ISR is short, any replica may be the first to catch up.
+        map.hold(node, !leaderless && (inSync?.includes(broker) ?? true) ? COUNTED : RESERVE);
+      }
+      if (leaderless) map.frozen.add(item);
+      noIsr ||= !inSync;
+    }
+    if (topic.minInSync === undefined)
+      for (let copy = first; copy < map.holder.length; copy++) noMinimum.add(map.holder[copy]);
+  }
+  return { noIsr, noMinimum };
+}
+
+function doubtScope(map: ReplicaMap, parts: readonly Part[], topics: readonly Topic[]): void {
+  const listings = parts.filter((part) => part.topics);
+  const failed = topics.find(({ error }) => error);
+  if (failed)
+    map.doubts.push({
+      problem: `the broker answered ${quote(failed.error)} for topic ${failed.name}`,
+      fix: 'Export it again',
+    });
+  if (listings.every(({ scope }) => scope?.only !== undefined)) {
+    const problem = `the export is of ${someOf(topics.map(({ name }) => name))} alone, and other topics may be on any broker`;
+    map.doubts.push({ problem, fix: `Export "${DESCRIBE}", or "kcat -L -J" without -t` });
+  } else if (!listings.some(({ scope }) => scope && scope.only === undefined)) {
+    map.assumptions.push(`The cluster is taken to have no topic beyond the ${counted(topics.length, 'topic')} listed.`);
+  }
+}
+
+/** kcat lists the live brokers, idle ones too. A replica that is in sync on any other belongs to another cluster or time. */
+function addBrokers(map: ReplicaMap, parts: readonly Part[], topics: readonly Topic[]): void {
+  for (const { file, brokers } of parts) {
+    if (!brokers) continue;
+    for (const id of brokers) map.node(String(id));
+    if (map.nodes.length === brokers.length || parts.length === 1) continue;
+    const live = new Set(brokers);
+    const inSync = topics.flatMap(({ partitions }) =>
+      partitions.flatMap((each) => (each.leaderless ? [] : (each.inSync ?? []))),
+    );
+    const stranger = inSync.find((id) => !live.has(id));
+    if (stranger !== undefined)
+      refuseMismatch(
+        [file, ...parts.map((part) => part.file)],
+        `broker ${stranger} is in sync, but is not among the brokers`,
+      );
+  }
+}
+
+function combine(parts: Part[], { need, blockBy, weightBy }: Choices): ReplicaMap {
+  if (blockBy !== undefined)
+    refuse(
+      undefined,
+      `Kafka's exports do not give a broker's ${blockBy}`,
+      'Give a table with that column as --locations',
+    );
+  const topics = joinTopics(parts);
+  if (topics.length === 0) refuseIncomplete('no export lists a partition', `Add "${DESCRIBE}"`);
+  const map = new ReplicaMap(weightBy);
+  const { noIsr, noMinimum } = addPartitions(map, topics);
+  addBrokers(map, parts, topics);
+  doubtScope(map, parts, topics);
+  if (noIsr) map.assumptions.push('The assignment has no ISR, so every replica is taken to be in sync.');
+  if (need === undefined && noMinimum.size > 0) {
+    const names = someOf(
+      topics.filter(({ minInSync }) => minInSync === undefined).map(({ name }) => name),
+      3,
+    );
+    const fix = `Add "${DESCRIBE}" from Kafka 2.4 or later, or state the minimum with --need`;
+    map.doubts.push({ problem: `no export gives min.insync.replicas for ${names}`, fix, nodes: noMinimum });
+    map.assumptions.push('Where no export gives min.insync.replicas, a need of 1 is assumed.');
+  }
+  const [controllers, ...others] = parts.filter((part) => part.controllers);
+  if (others.length > 0) refuseMismatch([controllers.file, others[0].file], 'each has a quorum of controllers');
+  if (!controllers?.controllers) {
+    assumeNoQuorum(map, 'controllers', 'kafka-metadata-quorum.sh describe --replication');
+    return map;
+  }
+  const voters = controllers.controllers.map(({ id, caughtUp }) => ({ node: map.node(String(id)), caughtUp }));
+  addQuorum(
+    map,
+    'controllers',
+    voters.length,
+    voters.filter(({ caughtUp }) => caughtUp).map(({ node }) => node),
+  );
+  return map;
+}
+
+export const kafka: System<KafkaExport> = {
+  name: 'kafka',
+  title: 'Kafka',
+  item: 'partition',
+  fromJson: kafkaFromJson,
+  fromText: kafkaFromText,
+  combine,
+};

@@ -1,0 +1,63 @@
+import { refuse, Source } from '@servicecut/documents';
+import { badArgument } from '@servicecut/errors';
+import { checkCallback, checkList, checkObject } from '@servicecut/errors/internal';
+import { clusterOf } from './account.js';
+import type { Cluster } from './cluster.js';
+import { combine, recognise, SYSTEMS } from './recognise.js';
+import { nodesFile, toNetwork, unplacedNodes } from './to-network.js';
+
+/** The output of one of a system's own commands, and what messages should call it. */
+export interface ClusterExport {
+  readonly name: string;
+  readonly content: string;
+}
+
+/** How to read a cluster. With none of these, the system's own rule applies. */
+export interface ClusterOptions {
+  /** One need for all items, in place of the system's own. Items are then not protected, unless `protectAll`. */
+  readonly need?: number;
+  readonly protectAll?: boolean;
+  /** Waives the items that could never lose a copy, such as a topic with one replica. */
+  readonly allowNoSpare?: boolean;
+  /** What makes a block: a type of Ceph bucket, a node's attribute or label, or `host` for Redis. */
+  readonly blockBy?: string;
+  /** What weighs an item, where the export has it: `bytes`, `objects` or `docs`. */
+  readonly weightBy?: string;
+  readonly onWarning?: (message: string) => void;
+}
+
+export function checkClusterOptions({
+  need,
+  protectAll = false,
+  allowNoSpare = false,
+  onWarning,
+}: ClusterOptions): void {
+  if (need !== undefined && !(Number.isInteger(need) && need >= 1 && need < 2 ** 31))
+    throw badArgument('need', 'a whole number of copies', need, 'Write 1 or more');
+  for (const [name, flag] of Object.entries({ protectAll, allowNoSpare }))
+    if (typeof flag !== 'boolean') throw badArgument(name, 'true or false', flag);
+  checkCallback('onWarning', onWarning);
+}
+
+/**
+ * Turns a system's own exports, in any order, into a network under that system's own rule.
+ * `@servicecut/formats` does the same from files in any encoding, and with tables beside them.
+ */
+export function readCluster(exports: readonly ClusterExport[], options: ClusterOptions = {}): Cluster {
+  checkList('exports', exports);
+  checkObject('options', options);
+  checkClusterOptions(options);
+  if (exports.length === 0) throw badArgument('exports', 'at least one export', exports);
+  const { need, protectAll, allowNoSpare, onWarning: warn = (): void => {} } = options;
+  const found = exports.map((given) => {
+    if (typeof given?.content !== 'string') throw badArgument('exports', '{ name, content } with text', given);
+    const source = new Source(given.name, given.content.replace(/^\ufeff/, ''), (text) =>
+      warn(`${given.name}: ${text}`),
+    );
+    const fix = `Give the whole output of a command of ${SYSTEMS.map(({ title }) => title).join(', ')}`;
+    return recognise(source) ?? refuse(given.name, 'this is not an export that can be read', fix);
+  });
+  const map = combine(found, { ...options, warn });
+  const rules = { need, allowNoSpare, protectItems: need === undefined || !!protectAll, unplaced: unplacedNodes(map) };
+  return clusterOf({ ...toNetwork(map, nodesFile(map), rules), system: found[0].system, map, need });
+}

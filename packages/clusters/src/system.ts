@@ -1,0 +1,29 @@
+import type { Source, Warn } from '@servicecut/documents';
+import type { SystemName } from './cluster.js';
+import type { ReplicaMap } from './replica-map.js';
+
+/** What the user chose, as far as it changes the reading of exports. */
+export interface Choices {
+  readonly need?: number;
+  readonly blockBy?: string;
+  readonly weightBy?: string;
+  readonly warn: Warn;
+}
+
+/** What was read from one export, and the file that it came from. */
+export type Named<Part> = Part & { readonly file: string };
+
+/** One system: how its exports are recognised, and the rule by which it lets nodes go. */
+export interface System<Part = object> {
+  readonly name: SystemName;
+  readonly title: string;
+  /** What it calls the things that it stores. */
+  readonly item: string;
+  /** Lines that its commands print around their JSON. The pattern must have the flags g and m. */
+  readonly strayLines?: RegExp;
+  /** Each gives undefined for what is not this system's, and refuses what is but cannot be read. */
+  fromJson(json: unknown): Part | undefined;
+  fromText(source: Source): Part[] | undefined;
+  /** Joins the exports, and refuses those that do not belong together. */
+  combine(parts: Named<Part>[], choices: Choices): ReplicaMap;
+}

@@ -1,0 +1,83 @@
+// What the tables and flags beside an input change in it.
+import type { Source, Warn } from '@servicecut/documents';
+import { within } from '@servicecut/errors';
+import type { FullNetworkFile } from '@servicecut/network';
+import type { NamedInput, ReadNetworkOptions } from './options.js';
+import { applyMarks } from './tables/marks.js';
+import {
+  applyDemands,
+  applyLocations,
+  type DemandSheet,
+  type LocationSheet,
+  type Notes,
+  readDemandSheet,
+  readLocationSheet,
+  type SheetOptions,
+} from './tables/overlay.js';
+
+export class Adjustments {
+  /** The options that are left for the main input: it is not asked for an attribute that a table provides. */
+  readonly rest: ReadNetworkOptions;
+  readonly assumptions: string[] = [];
+  readonly #options: ReadNetworkOptions;
+  readonly #locations?: [Source, LocationSheet];
+  readonly #demands?: [Source, DemandSheet];
+
+  constructor(options: ReadNetworkOptions, open: (input: NamedInput) => Source) {
+    const read = <Sheet>(
+      input: NamedInput,
+      parse: (text: string, options: SheetOptions, warn: Warn) => Sheet,
+    ): [Source, Sheet] => {
+      const source = open(input);
+      return [source, within(source.name, () => parse(source.text, options, source.warn))];
+    };
+    this.#options = options;
+    this.#locations = options.locations && read(options.locations, readLocationSheet);
+    this.#demands = options.demands && read(options.demands, readDemandSheet);
+    const [locations, demands] = [this.#locations?.[1], this.#demands?.[1]];
+    this.rest = {
+      ...options,
+      blockBy: locations?.has('block') ? undefined : options.blockBy,
+      sizeBy: locations?.has('size') ? undefined : options.sizeBy,
+      weightBy: locations?.has('weight') || demands?.has('weight') ? undefined : options.weightBy,
+    };
+  }
+
+  get changeLocations(): boolean {
+    return this.#locations !== undefined || Boolean(this.#options.down?.length);
+  }
+
+  get changeDemands(): boolean {
+    return this.#demands !== undefined || Boolean(this.#options.protect?.length);
+  }
+
+  /** The table to blame if the adjusted network is invalid. */
+  get place(): string | undefined {
+    return (this.#demands ?? this.#locations)?.[0].name;
+  }
+
+  /** The ids in the table of locations. */
+  get listed(): string[] {
+    return this.#locations?.[1].entries.map(({ id }) => id) ?? [];
+  }
+
+  /** Applies the table of locations and `down`. Returns the locations that got a block, if the table gives blocks. */
+  toLocations(file: FullNetworkFile, isGraph = false): Set<string> | undefined {
+    const [source, sheet] = this.#locations ?? [];
+    const placed =
+      source && sheet && within(source.name, () => applyLocations(file, sheet, isGraph, this.#notes(source)));
+    applyMarks(file, [], this.#options.down ?? []);
+    return sheet?.has('block') ? placed : undefined;
+  }
+
+  /** Applies the table of demands and `protect`. */
+  toDemands(file: FullNetworkFile, isGraph = false): void {
+    const [source, sheet] = this.#demands ?? [];
+    if (source && sheet) within(source.name, () => applyDemands(file, sheet, isGraph, this.#notes(source)));
+    applyMarks(file, this.#options.protect ?? [], []);
+  }
+
+  #notes({ warn }: Source): Notes {
+    return { warn, assume: (sentence) => this.assumptions.push(sentence) };
+  }
+}
