@@ -1,7 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from './log-records.js';
-import { headerKey } from './rows.js';
+import { headerKey, startsWithMarkedId } from './rows.js';
 
 export const BYTES_FIELD =
   /^(bytes|size|length|(body)?bytessent|scbytes|(response|resp|object|obj|content)(bytes|size|length))$/;
@@ -107,8 +107,15 @@ export class TrafficCounter {
     return this.#layout;
   }
 
+  /** A full row that names a demand is no comment: to skip it could leave that demand with no weight. */
+  #isMarkedRequest(layout: LogLayout, line: string): boolean {
+    if (layout.kind !== 'table' || !startsWithMarkedId(line.trim())) return false;
+    return layout.parse(line)?.some((cell) => this.#demands.has(cell as string)) ?? false;
+  }
+
   #count(layout: LogLayout, line: string): void {
-    if (++this.#line < this.#firstRequestLine || isBlank(line)) return;
+    this.#line++;
+    if (isBlank(line) ? !this.#isMarkedRequest(layout, line) : this.#line < this.#firstRequestLine) return;
     const cells = layout.parse(line);
     if (cells?.every((cell) => !cell) && layout.kind === 'table') return;
     const weight = this.#byBytes ? wholeNumberIn(cells?.[this.#bytesField]) : 1;

@@ -2,13 +2,33 @@ import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { GraphEdge, PlainGraph } from '@servicecut/network';
 import { warnOfLookalikes } from '../lookalikes.js';
-import { allRows, detectDelimiter, forEachRow, headerKey, type Row, refuseDoubtfulDelimiter, SPACES } from '../rows.js';
+import {
+  allRows,
+  bodyOf,
+  detectDelimiter,
+  forEachRow,
+  headerKey,
+  type MarkedLine,
+  type Row,
+  refuseDoubtfulDelimiter,
+  SPACES,
+} from '../rows.js';
+import {
+  type Candidate,
+  faultInIds,
+  refuseUnrecognised,
+  requireOfEachRow,
+  requireRowsUnderHeader,
+} from '../tables/evidence.js';
+import { areColumnNames, isNumber } from '../tables/id-shapes.js';
 
 const SOURCE_HEADER = /^((source|src|from|parent|upstream|start|provider)(node)?(id|name)?|(node|id|vertex)(1|a))$/;
 const TARGET_HEADER =
   /^((target|dst|dest|destination|to|child|downstream|end|customer)(node)?(id|name)?|(node|id|vertex)(2|b))$/;
 /** Room for a title and a few notes above the header. */
 const HEADER_WITHIN = 10;
+/** Two ids, a weight and a label. More words than that, between spaces, are some command's output. */
+const MOST_WORDS = 4;
 const NO_ATTRIBUTES = Object.freeze({});
 
 interface Layout {
@@ -20,12 +40,12 @@ interface Layout {
   readonly skip: number;
 }
 
-function findLayout(rows: Row[], warn: Warn): Layout {
+function findLayout(rows: Row[], delimiter: string, warn: Warn = () => {}): Layout {
   for (const [index, { cells, line }] of rows.slice(0, HEADER_WITHIN).entries()) {
     const keys = cells.map(headerKey);
     const source = keys.findIndex((key) => SOURCE_HEADER.test(key));
     const target = keys.findIndex((key) => TARGET_HEADER.test(key));
-    if (source < 0 || target < 0) continue;
+    if (source < 0 || target < 0 || (delimiter === SPACES && !areColumnNames(cells))) continue;
     // Nodes may be called `node1` or `source`; then they turn up again, as a header's names do not.
     const recurring = [cells[source], cells[target]].filter((name) =>
       rows.some((row) => row.cells.includes(name) && row.cells.join() !== cells.join()),
@@ -36,6 +56,39 @@ function findLayout(rows: Row[], warn: Warn): Layout {
     return { source, target, type: keys.indexOf('type'), skip: index + 1 };
   }
   return { source: 0, target: 1, type: -1, skip: 0 };
+}
+
+/** Whether a header says that the rows are links. `node1` and `node2` could as well be locations. */
+export function hasLinkHeader({ rows, delimiter }: Candidate): boolean {
+  const { source, skip } = findLayout(rows, delimiter);
+  return skip > 0 && !/^(node|id|vertex)/i.test(rows[skip - 1].cells[source]);
+}
+
+function faultInLink(cells: string[], delimiter: string): string | undefined {
+  if (!cells[0] || !cells[1]) return 'expected two ids';
+  const remark = cells.findIndex((cell, column) => column > 1 && /^[#{]/.test(cell));
+  const extras = cells.slice(2, remark < 0 ? undefined : remark);
+  const isWordy =
+    delimiter === SPACES && extras.length + 2 > MOST_WORDS && !extras.every((cell) => /^[\d.,:eTZ+-]+$/.test(cell));
+  if (isWordy || (extras.length > 0 && !isNumber(extras[0]))) return `expected two ids, found ${cells.length} columns`;
+  return faultInIds(cells.slice(0, 2), delimiter);
+}
+
+/**
+ * Refuses text with neither a header for links nor two ids on each line.
+ * @param isWhole Whether these are all the rows. The top of a large graph may repeat no id.
+ */
+export function requireLinks(candidate: Candidate, isWhole: boolean): void {
+  const { text, rows, delimiter } = candidate;
+  const { source, target, skip } = findLayout(rows, delimiter);
+  if (skip > 0) {
+    requireRowsUnderHeader(candidate, skip - 1, [source, target]);
+    return;
+  }
+  requireOfEachRow(candidate, (cells) => faultInLink(cells, delimiter));
+  const ids = new Set(rows.flatMap(({ cells }) => cells.slice(0, 2)));
+  if (isWhole && rows.length > 2 && ids.size === 2 * rows.length)
+    refuseUnrecognised(text, rows[0].line, 'no two lines share an id, as the links of a network would');
 }
 
 /** Without a header, nothing says what further columns mean. */
@@ -50,7 +103,7 @@ function checkExtraColumns(rows: Row[], warn: Warn): void {
       'Use --format as-rel for the provider-to-customer links alone, or remove the column',
     );
   }
-  const odd = wide.find(({ cells }) => !/^[+-]?[\d.,]+(e[+-]?\d+)?$/i.test(cells[2]));
+  const odd = wide.find(({ cells }) => !isNumber(cells[2]));
   if (odd) {
     refuse(
       `line ${odd.line}`,
@@ -81,12 +134,13 @@ function graphOf(edges: GraphEdge[], ids: Set<string>): PlainGraph {
 export function readEdgeList(text: string, warn: Warn): PlainGraph {
   refuseDoubtfulDelimiter(text);
   const delimiter = detectDelimiter(text);
-  const commented = new Map<string, number>();
-  const all = allRows(text, delimiter, (cell, line) => commented.set(cell, line));
-  const layout = findLayout(all, warn);
+  const marked: MarkedLine[] = [];
+  const all = allRows(text, delimiter, { marked });
+  const layout = findLayout(all, delimiter, warn);
+  const body = bodyOf({ rows: all, marked, delimiter, headerAt: layout.skip - 1 }, warn);
   const header = all[layout.skip - 1]?.cells;
   // Files that were joined end to end repeat their header.
-  const rows = all.slice(layout.skip).filter(({ cells }) => !header?.every((name, column) => cells[column] === name));
+  const rows = body.filter(({ cells }) => !header?.every((name, column) => cells[column] === name));
   if (rows.length === 0) refuse(undefined, 'the file has no links', 'Write two ids on each line');
 
   const ids = new Set<string>();
@@ -103,10 +157,6 @@ export function readEdgeList(text: string, warn: Warn): PlainGraph {
     ids.add(source).add(target);
     return { source, target, undirected: cells[layout.type]?.toLowerCase() === 'undirected' };
   });
-  for (const [id, line] of commented) {
-    if (ids.has(id))
-      refuse(`line ${line}`, `${quote(id)} is a node, but starts the line like a comment`, 'Quote the id');
-  }
   warnOfLookalikes(ids, warn);
   if (!header) {
     checkExtraColumns(rows, warn);

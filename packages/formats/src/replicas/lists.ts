@@ -1,6 +1,28 @@
 import { idAt, listAt, parseJson, refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
-import { allRows, detectDelimiter, headerKey, type Row, refuseDoubtfulDelimiter } from '../rows.js';
+import { hasLinkHeader, requireLinks } from '../graphs/edge-list.js';
+import {
+  allRows,
+  bodyOf,
+  detectDelimiter,
+  headerKey,
+  type MarkedLine,
+  type Row,
+  refuseDoubtfulDelimiter,
+  SPACES,
+  type Table,
+} from '../rows.js';
+import {
+  type Candidate,
+  candidateOf,
+  faultInIds,
+  refuseUnrecognised,
+  requireItemsAndLocations,
+  requireLists,
+  requireOfEachRow,
+  requireRowsUnderHeader,
+} from '../tables/evidence.js';
+import { areColumnNames } from '../tables/id-shapes.js';
 import { ItemGatherer, type ReplicaMap } from './replica-map.js';
 
 const ITEM_HEADER = /^(item|object|key|file|chunk|pg|partition|shard|volume|content)(id|name)?$/;
@@ -10,6 +32,8 @@ const SCOPE_HEADER = /^(topic|index|bucket|pool|table|collection|namespace|keysp
 /** Without colons, which an IPv6 address in brackets has. */
 const BRACKETED_LIST = /^\[[^:]*\]$/;
 const HEADER_WITHIN = 10;
+/** Enough to tell a table from other text, without reading a large one twice. */
+const SAMPLE_ROWS = 1000;
 
 interface Header {
   readonly at: number;
@@ -17,8 +41,9 @@ interface Header {
   readonly copies: number[];
 }
 
-function findHeader(rows: Row[]): Header | undefined {
+function findHeader({ rows, delimiter }: Pick<Table, 'rows' | 'delimiter'>): Header | undefined {
   for (const [at, { cells }] of rows.slice(0, HEADER_WITHIN).entries()) {
+    if (delimiter === SPACES && !areColumnNames(cells)) continue;
     const keys = cells.map(headerKey);
     const item = keys.findIndex((key) => ITEM_HEADER.test(key));
     const copies = [...keys.keys()].filter((column) => LOCATION_HEADER.test(keys[column]));
@@ -53,14 +78,11 @@ function listIn(cell: string): string[] {
   return ids.map((id) => id.replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
 }
 
-/** A table's rows. A key or a path may start like a comment, so one among the rows is not dropped in silence. */
-function rowsOf(text: string, warn: Warn): Row[] {
+function tableOf(text: string): Omit<Table, 'headerAt'> {
   refuseDoubtfulDelimiter(text);
-  const comments: [start: string, line: number][] = [];
-  const rows = allRows(text, detectDelimiter(text), (cell, line) => comments.push([cell, line]));
-  const skipped = comments.find(([start, line]) => line > rows[0]?.line && !/^(#+|%+|\/\/)(\s|$)/.test(start));
-  if (skipped) warn(`line ${skipped[1]} is skipped as a comment; quote an id that starts with ${skipped[0][0]}`);
-  return rows;
+  const delimiter = detectDelimiter(text);
+  const marked: MarkedLine[] = [];
+  return { rows: allRows(text, delimiter, { marked }), marked, delimiter };
 }
 
 /** Words above rows of numbered things, never seen again, are likely a header that we do not know. */
@@ -74,14 +96,15 @@ function warnOfUnknownHeader(rows: Row[], warn: Warn): void {
 
 /** Reads rows of an item and one or more of its locations. */
 export function readReplicaRows(text: string, warn: Warn): ReplicaMap {
-  const rows = rowsOf(text, warn);
-  const header = findHeader(rows);
-  const names = header && rows[header.at].cells;
-  const columns = header && copyColumns(rows[header.at], header, warn);
+  const table = tableOf(text);
+  const header = findHeader(table);
+  const names = header && table.rows[header.at].cells;
+  const columns = header && copyColumns(table.rows[header.at], header, warn);
+  const rows = bodyOf({ ...table, headerAt: header?.at ?? -1, startsWithCopy: columns?.includes(0) }, warn);
   if (!header) warnOfUnknownHeader(rows, warn);
   const isPlural = columns?.length === 1 && /s$/.test(headerKey(names?.[columns[0]] ?? ''));
   const gatherer = new ItemGatherer();
-  for (const { cells, line } of rows.slice((header?.at ?? -1) + 1)) {
+  for (const { cells, line } of rows) {
     const item = cells[header?.item ?? 0];
     const copies = (columns?.map((column) => cells[column]) ?? cells.slice(1)).filter(Boolean);
     if (!item || copies.length === 0)
@@ -107,7 +130,7 @@ export function readReplicaLists(text: string, warn: Warn): ReplicaMap {
       listAt(list, `[${at}]`).map((id) => idAt(id, `[${at}]`)),
     );
   else if (!json.trimStart().startsWith('[')) {
-    const rows = rowsOf(text, warn);
+    const rows = bodyOf({ ...tableOf(text), headerAt: -1 }, warn);
     warnOfUnknownHeader(rows, warn);
     lists = rows.map(({ cells }) => cells.filter(Boolean));
   } else {
@@ -126,26 +149,44 @@ export function readReplicaLists(text: string, warn: Warn): ReplicaMap {
   return { items: lists.map((copies, at) => ({ id: String(at + 1), copies })) };
 }
 
-/** Tells the two kinds of replica table apart, where a header or the rows themselves settle it. */
-export function detectReplicaTable(text: string, expected: boolean): 'replicas' | 'replica-lists' | undefined {
-  const delimiter = detectDelimiter(text);
-  const top = text
-    .slice(0, 4096)
-    .split(/\r\n?|\n/, 2 * HEADER_WITHIN)
-    .join('\n')
-    .replaceAll('"', '');
-  if (findHeader(allRows(top, delimiter))) return 'replicas';
-  if (!expected) return undefined;
-  const rows = allRows(text, delimiter).map(({ cells }) => cells);
+/** Tells rows of an item and a location from lists of locations, where no header does. */
+function detectBareTable(candidate: Candidate): 'replicas' | 'replica-lists' {
+  const { text, delimiter } = candidate;
+  const rows = candidate.rows.map(({ cells }) => cells);
   const firsts = new Set(rows.map(([first]) => first));
   const shared = rows.flatMap((cells) => cells.slice(1).filter((cell) => firsts.has(cell)));
   const [repeats, arePairs] = [firsts.size < rows.length, rows.every((cells) => cells.length === 2)];
+  if (shared.length === 0 && repeats && arePairs) {
+    requireItemsAndLocations(candidate);
+    return 'replicas';
+  }
+  requireOfEachRow(candidate, (cells) => faultInIds(cells, delimiter));
   // Item 1 and location 1 may be different things, so numbers show a list only where rows could not be items.
-  if (shared.some((id) => /\D/.test(id)) || (shared.length > 0 && repeats && !arePairs)) return 'replica-lists';
-  if (shared.length === 0 && repeats && arePairs) return 'replicas';
-  return refuse(
-    undefined,
-    'the first column could be items or locations',
-    'Use --format replicas for items, or --format replica-lists',
-  );
+  if (shared.some((id) => /\D/.test(id)) || (shared.length > 0 && repeats && !arePairs)) {
+    requireLists(candidate);
+    return 'replica-lists';
+  }
+  const fix = 'If it is a table, use --format replicas for items, or --format replica-lists';
+  return refuseUnrecognised(text, candidate.rows[0].line, 'the first column could be items or locations', fix);
+}
+
+/**
+ * The kind of replica table that a header or the rows themselves show, or undefined for an edge list. Any other text is
+ * refused, so this is the last thing to try.
+ */
+export function detectReplicaTable(text: string, expected: boolean): 'replicas' | 'replica-lists' | undefined {
+  const delimiter = detectDelimiter(text);
+  const top = candidateOf(text, delimiter, SAMPLE_ROWS);
+  if (top.rows.length === 0)
+    refuse(undefined, 'the file has no rows but comments, so it is not recognised', 'Check the step that wrote it');
+  const isWhole = top.rows.length < SAMPLE_ROWS;
+  const header = findHeader(top);
+  if (header) {
+    // Of several columns of copies, any may be blank.
+    requireRowsUnderHeader(top, header.at, header.copies.length > 1 ? [header.item] : [header.item, ...header.copies]);
+    return 'replicas';
+  }
+  if (expected && !hasLinkHeader(top)) return detectBareTable(isWhole ? top : candidateOf(text, delimiter));
+  requireLinks(top, isWhole);
+  return undefined;
 }

@@ -1,7 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
 import { nearestName, parseFlag } from '@servicecut/network';
-import { allRows, detectDelimiter, headerKey, type Row, SPACES } from '../rows.js';
+import { allRows, bodyOf, detectDelimiter, headerKey, type MarkedLine, type Row, SPACES } from '../rows.js';
 import { type DecimalMark, numberReader } from './numbers.js';
 
 /** For each field, the headers that it may have, best first and as {@link headerKey} gives them. */
@@ -75,15 +75,13 @@ export function readSheet<Field extends string>(
     detected === SPACES && text.split(/\r\n?|\n/, HEADER_WITHIN).some((line) => schema.id.includes(headerKey(line)))
       ? ','
       : detected;
-  const comments: [string, number][] = [];
-  const all = allRows(text, delimiter, (cell, line) => comments.push([cell, line]));
+  const marked: MarkedLine[] = [];
+  const all = allRows(text, delimiter, { marked });
   const at = findHeader(all, schema.id);
   const header = all[at];
   const columns = mapColumns(header, schema, warn);
-  const rows = all.slice(at + 1).filter(({ cells }) => cells.join() !== header.cells.join());
-  const skipped = comments.filter(([, line]) => line > header.line);
-  if (skipped.length > 0)
-    warn(`line ${skipped[0][1]} is skipped as a comment; quote an id that starts with ${skipped[0][0][0]}`);
+  const body = bodyOf({ rows: all, marked, delimiter, headerAt: at }, warn);
+  const rows = body.filter(({ cells }) => cells.join() !== header.cells.join());
   if (rows.length === 0) refuse(undefined, 'the table has no rows', 'Check the step that wrote it');
   const cellOf = ({ cells }: Row, field: string): string | undefined => cells[columns.get(field) ?? -1] || undefined;
   const parseNumber = numberReader(

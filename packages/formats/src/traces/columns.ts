@@ -1,7 +1,7 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { detectLogLayout, isBlank, type LogLayout } from '../log-records.js';
-import { headerKey, SEPARATOR_HINT } from '../rows.js';
+import { headerKey, SEPARATOR_HINT, startsWithMarkedId } from '../rows.js';
 import { BYTES_FIELD, findField } from '../traffic.js';
 import type { TraceOptions } from './batch.js';
 
@@ -24,9 +24,14 @@ export function linesOfTitle(sample: readonly string[]): number {
   return Number(SEPARATOR_HINT.test(lines[0]) || lines[0].startsWith('```'));
 }
 
-/** Whether a line is blank or a comment. A whole row that starts like `//host/path` or `%20` is a request. */
-export function isRemark(line: string, layout: LogLayout): boolean {
-  return isBlank(line) && !(/^(%|\/\/)[^\s%]/.test(line) && layout.parse(line));
+/**
+ * Whether a line is blank or a comment. A whole row that starts like `//host/path` or `%20` is a request. So is one like
+ * `#N/A` under a header; without one, it may be the header, commented out.
+ */
+export function isRemark(line: string, layout: LogLayout, hasHeader: boolean): boolean {
+  if (!isBlank(line)) return false;
+  const cells = startsWithMarkedId(line) && (hasHeader || !line.startsWith('#')) ? layout.parse(line) : undefined;
+  return !cells || cells.every((cell = '', column) => headerKey(cell) === headerKey(layout.fields[column]));
 }
 
 /** The layout and the lines again, with a header that is written as a comment, as libCacheSim's is, made plain. */

@@ -63,7 +63,7 @@ class PlacementReader {
     if (text === this.#header || /^[\s,;]*$/.test(text) || (this.#line === 1 && SEPARATOR_HINT.test(text))) return;
     const cells = layout.parse(text);
     const name = cells?.[node];
-    if (isRemark(text, layout)) this.#skipped.add(this.#line);
+    if (isRemark(text, layout, headerAt >= 0)) this.#skipped.add(this.#line);
     else if (!cells) this.#invalid(text, `the line does not have the ${layout.fields.length} fields of the others`);
     else if (!cells[key] || !name) this.#invalid(text, `the ${name ? 'key' : 'node'} is missing`);
     else if (TOTAL.test(cells[key]) && !this.#names.has(name) && this.#names.size > 1)

@@ -131,7 +131,7 @@ class TextReader {
     let bytes = 0;
     return (text) => {
       if (text === header || this.#line <= linesAbove || /^[\s,;]*$/.test(text)) return;
-      if (isRemark(text, layout)) return this.#skipped.add(this.#line);
+      if (isRemark(text, layout, columns.hasHeader)) return this.#skipped.add(this.#line);
       const cells = layout.parse(text);
       const key = cells?.[columns.key];
       if (!cells || !key) return this.#invalid(text, 'the line is cut off, or is no request');
