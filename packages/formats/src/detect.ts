@@ -1,4 +1,5 @@
 import { isObject, refuse, type Source } from '@servicecut/documents';
+import { refuseForeign } from './foreign.js';
 import type { NetworkFormat } from './options.js';
 import { detectReplicaTable } from './replicas/lists.js';
 
@@ -12,9 +13,10 @@ export function isYamlNetwork({ head }: Source): boolean {
   return !/^[{[]/.test(head) && /^["']?(origin|locations|links|demands)["']?:(\s|$)/m.test(head);
 }
 
-/** Refuses a file that is empty, or is JSON that does not parse. */
+/** Refuses a file that is empty, is known not to be ours, or is JSON that does not parse. */
 export function refuseUnreadable(source: Source): void {
   if (source.head === '') refuse(undefined, 'the file is empty', 'Check the step that wrote it');
+  refuseForeign(source.text);
   if (/^(\{|\[\s*\{)/.test(source.head)) source.json;
 }
 

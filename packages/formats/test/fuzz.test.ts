@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readNetwork } from '../src/index.js';
@@ -42,6 +43,10 @@ const beside = (name) => (content) => readNetwork('o,a\no,b', { origin: 'o', [na
 const graph = (text) => readNetwork(text, { origin: '0' });
 const replicas = (text) => readNetwork(text, { need: 1 });
 
+const exported = (name) => readFileSync(new URL(`../../clusters/test/exports/${name}`, import.meta.url), 'utf8');
+const withShards = (content) => readNetwork([CAT_SHARDS, content].map((each) => ({ name: 'export', content: each })));
+const withGroups = (content) => readNetwork([PG_DUMP, content].map((each) => ({ name: 'export', content: each })));
+
 function traffic(text) {
   const counter = new TrafficCounter(['a'], { weightBy: 'bytes' });
   counter.add(text.split('\n'));
@@ -71,6 +76,17 @@ test.each([
   ['an OSD tree', OSD_TREE, (content) => readNetwork(PG_DUMP, { tree: { name: 'tree', content } })],
   ['Kafka JSON', '{"partitions":[{"topic":"t","partition":0,"replicas":[1,2]}]}', replicas],
   ['_cat/shards', CAT_SHARDS, replicas],
+  ...[
+    'ceph-brief.txt',
+    'kafka-describe-hard.txt',
+    'kafka-kcat.json',
+    'es-cluster-state.json',
+    'redis-nodes.txt',
+    'k8s.json',
+  ].map((name) => [name, exported(name), readNetwork]),
+  ...['ceph-tree.txt', 'ceph-osd-dump.json'].map((name) => [name, exported(name), withGroups]),
+  ['_cat/nodeattrs', exported('es-nodeattrs.txt'), withShards],
+  ['a network file in YAML', 'origin: o\nlocations:\n  - id: a\nlinks:\n  - [o, a]\n', readNetwork],
   ['replica rows', 'item,location\nx,a\nx,b\n', replicas],
   ['replica lists', '[1,2]\n[2,3]\n', replicas],
   ['a locations table', 'id;size;protected\na;1,5;yes\nb;2 GB;no\n', beside('locations')],

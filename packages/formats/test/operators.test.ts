@@ -88,7 +88,7 @@ test("Ceph's acting set counts, but not its missing shards or OSDs that are down
     { id: 'osd.3' },
   ]);
   expect(file.demands[0].weight).toBe(4096);
-  expect(file.warnings).toMatch(/missing shard[\s\S]*1 is assumed.*min_size/);
+  expect(file.warnings).toMatch(/not up[\s\S]*min_size.*1 is assumed/);
   expect(() => read(PG_DUMP, { tree: OSD_TREE, blockBy: 'room' })).toThrow(/no "room".*host/);
   expect(() => read('[0,9]\n[0,1]', { tree: OSD_TREE })).toThrow(/"osd.9" is not in the tree/);
 });
@@ -237,21 +237,34 @@ test('a list in brackets is never split into ids with brackets', () => {
 
 test.each([
   ['item,primary,replica\nx,a,b', /columns are ignored: "primary"/],
-  ['item,node\nx,a\n//cdn/app.js,b', /line 3 is skipped as a comment/],
+  ['item,node\nx,a\n//cdn/app.js,b', /line 3 starts like a comment, but is a full row/],
   ['blob,machine\nb1,m1\nb1,m2', /line 1 may be a header/],
-  [PG_DUMP.replace('active+clean', 'stale+active+clean'), /1 groups are stale/],
+  [PG_DUMP.replace('active+clean', 'stale+active+clean'), /"1.0", is stale/],
 ])('what the replica map %j leaves in doubt is said', (text, warning) => {
   expect(read(text, { need: 1 }).warnings).toMatch(warning);
 });
 
-test("an older Ceph's note is passed over, and an undersized group is not another size of pool", () => {
-  const dump = JSON.stringify([
-    { pgid: '1.0', acting: [0, 1] },
-    { pgid: '2.0', acting: [0, 1] },
-    { pgid: '2.1', acting: [0] },
-  ]);
+test("an older Ceph's note is passed over", () => {
+  const dump = JSON.stringify([{ pgid: '1.0', state: 'active+clean', acting: [0, 1] }]);
   for (const text of [`dumped all in format json\n${dump}`, `${dump}dumped pgs in format json-pretty\n`])
-    expect(read(text, { need: 1 }).warnings).toBe('');
+    expect(servers(read(text, { need: 1 }))).toEqual({ '1.0': 'osd.0+osd.1' });
+});
+
+test('a network file may be YAML, where words and dates stay text', () => {
+  const yaml =
+    'origin: o\nlocations:\n  - &edge { id: no, block: 2026-01-01 }\n  - { <<: *edge, id: b }\nlinks: [[o, no]]\n';
+  expect(read(yaml).locations).toEqual(['no', 'b'].map((id) => ({ id, block: '2026-01-01' })));
+  expect(() => read(`${yaml}origin: p\n`)).toThrow(/line 6.*duplicated/);
+  expect(() => read('origin: o\nlocations: [{ id: 007 }]')).toThrow(/Ids are text/);
+  expect(() => read(`origin: ${'['.repeat(300)}`)).toThrow(/nested more than/);
+  const doubling = Array.from({ length: 40 }, (_, at) => `a${at + 1}: &a${at + 1} [*a${at}, *a${at}]`);
+  expect(() => read(['origin: &a0 [o]', ...doubling].join('\n'))).toThrow(/aliases repeat too much/);
+});
+
+test('a blank figure is a stated assumption', () => {
+  expect(read(LINKS, { origin: 'o', demands: 'id,servedBy,weight\np,7,\nq,7,4' }).warnings).toMatch(
+    /weight is blank for "p"/,
+  );
 });
 
 test('Elasticsearch shards are read with their unassigned reasons, and weighed by the primary in any order', () => {

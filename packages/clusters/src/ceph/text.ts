@@ -47,7 +47,12 @@ function poolRow([, id, name, size, minSize]: RegExpExecArray, line: string): Po
 class TreeRows {
   readonly entries: TreeEntry[] = [];
   readonly #above: number[][] = [];
+  readonly #headingAt: number;
   #margin: number | undefined;
+
+  constructor(header: string) {
+    this.#headingAt = header.indexOf('TYPE NAME');
+  }
 
   add(line: string, place: string): void {
     const id = Number(/^\s*(-?\d+)\s/.exec(line)?.[1]);
@@ -55,7 +60,9 @@ class TreeRows {
     if (!found) refuse(place, 'the row names neither a bucket nor an OSD', EXPORT_AGAIN);
     this.#margin ??= found.index;
     const depth = (found.index - this.#margin) / INDENT;
-    if (!Number.isInteger(depth) || depth < 0 || depth > this.#above.length)
+    // Pasting may trim the start of the header, but no more than that.
+    const isShifted = Math.abs(this.#margin - this.#headingAt) > 2;
+    if (isShifted || !Number.isInteger(depth) || depth < 0 || depth > this.#above.length)
       refuse(place, 'the indentation, which shows what is under what, has been changed', AS_JSON);
     this.#above.length = depth;
     this.#above.at(-1)?.push(id);
@@ -95,7 +102,7 @@ export function cephFromText({ head, text }: Source): CephExport[] | undefined {
       found.groups ??= [];
     } else if (TREE_HEADER.test(line)) {
       table = 'tree';
-      trees.push(new TreeRows());
+      trees.push(new TreeRows(line));
     } else if (/^\s*OSD_STAT\s/.test(line)) table = undefined;
     else if (pool) add('pools', poolRow(pool, line));
     else if (/^\s*pool \d+ /.test(line)) refuse(place, 'the pool has no size and min_size', EXPORT_AGAIN);
