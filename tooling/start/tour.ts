@@ -1,15 +1,18 @@
-// `pnpm start`: the main job on the example network, through the real commands.
+// `pnpm start`: the main job on the example CDN and the example cluster, through the real commands.
 import { mkdirSync, readFileSync } from 'node:fs';
 import type { RankedBlock } from '@servicecut/impact';
 import type { NetworkFile } from '@servicecut/network';
 import { type App, ROOT, runApp } from '../testing/commands.js';
 
 const NETWORK = 'docs/examples/cdn.json';
+const CLUSTER = ['pg-dump', 'osd-dump', 'osd-tree'].map((name) => `docs/examples/ceph/${name}.json`);
 const PROOF = 'out/proof.json';
 
 function step(heading: string, app: App, ...args: string[]): void {
   console.log(`\n== ${heading}\n\n$ pnpm ${app} ${args.join(' ')}`);
-  if (runApp(app, args, { stdio: 'inherit' }).status !== 0) process.exit(1);
+  // Exit 1 is the answer "no", which some steps are there to show.
+  const { status } = runApp(app, args, { stdio: 'inherit' });
+  if (status !== 0 && !(status === 1 && args[0] === 'check')) process.exit(1);
 }
 
 /** The dearest admissible block that no client ever addresses: the one that recency would evict first. */
@@ -37,3 +40,8 @@ step(
 );
 step('Check the choice with a program that shares no solving code', 'verify', PROOF, '--network', NETWORK);
 step('Price 4,096 blocks against a billion packets', 'bench', 'stream', '--packets', '1e9');
+
+const hosts: RankedBlock[] = runApp('plan', ['rank', ...CLUSTER, '--json']).json.blocks;
+const [safest, worst] = [hosts[0].id, hosts[hosts.length - 1].id];
+step(`A Ceph cluster has lost a disk. May ${worst} restart now?`, 'plan', 'check', ...CLUSTER, '--evict', worst);
+step(`May ${safest}?`, 'plan', 'check', ...CLUSTER, '--evict', safest);
