@@ -25,10 +25,11 @@ export function detectFormat(source: Source, expectsReplicas: boolean): NetworkF
   const { head } = source;
   refuseUnreadable(source);
   if (head.startsWith('<')) return /<(\w+:)?gexf\b/.test(head) ? 'gexf' : 'graphml';
-  if (/^\[\s*(\[\s*)?[\d"]/.test(head.replace(/^[ \t]*(#|%|\/\/).*/gm, '').trimStart())) return 'replica-lists';
+  if (/^\[\s*(\[\s*)?(\d+\s*[,\]]|")/.test(head.replace(/^[ \t]*(#|%|\/\/).*/gm, '').trimStart()))
+    return 'replica-lists';
   // JSON under a comment or a Markdown fence is still JSON, and should be refused as such.
   const firstLine = head.split('\n', 20).find((line) => !/^\s*($|\/\/|\/\*|#|```)/.test(line)) ?? '';
-  if (/^\s*[{[]/.test(firstLine)) return detectJson(source.json);
+  if (/^\s*(\{|\[\s*([{[\]]|$))/.test(firstLine)) return detectJson(source.json);
   if (isYamlNetwork(source)) return 'network';
   if (/^[ \t]*graph\s*\[/im.test(head)) return 'gml';
   return detectReplicaTable(source.text, expectsReplicas) ?? 'edges';
