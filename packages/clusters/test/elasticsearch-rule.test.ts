@@ -1,0 +1,160 @@
+import { readNetwork } from '@servicecut/formats';
+import fc from 'fast-check';
+import { describe, test } from 'vitest';
+import {
+  type CatLayout,
+  catNodeAttributes,
+  catNodes,
+  catShards,
+  clusterState,
+  holdersOf,
+  masters,
+  NODES,
+  servedShards,
+  shardsWithRed,
+  ZONES,
+  zoneOf,
+} from './elasticsearch-clusters.js';
+import { type Answer, filesOf, forAll } from './questions.js';
+
+const servingOf = (copies): string[] =>
+  copies.filter(({ state }) => state === 'STARTED' || state === 'RELOCATING').map(({ node }) => node);
+
+function dataAnswer(shards, nodes: string[], { need = 1, down = [], allowNoSpare = false } = {}): Answer {
+  for (const { copies } of shards) {
+    if (allowNoSpare && copies.length <= need) continue;
+    const before = servingOf(copies).filter((node) => !down.includes(node));
+    const after = before.filter((node) => !nodes.includes(node));
+    if (after.length < before.length && after.length < need) return 'unsafe';
+  }
+  // A red shard's last copy may lie on the disk of any node.
+  return shards.some(({ copies }) => servingOf(copies).length === 0) ? 'cannot-tell' : 'safe';
+}
+
+function canElect({ eligible, votingOnly }, voters: string[], nodes: string[]): boolean {
+  const left = eligible.filter((node) => !nodes.includes(node));
+  const votes = voters.filter((node) => left.includes(node));
+  return votes.length * 2 > voters.length && left.some((node) => !votingOnly.includes(node));
+}
+
+/** The cluster keeps an odd number of voters, and does not shrink from three when one leaves. */
+function votersOf({ eligible }, oneLeft: boolean): string[] {
+  if (eligible.length % 2 === 1) return eligible;
+  return oneLeft && eligible.length === 2 ? [...eligible, 'gone'] : eligible.slice(0, -1);
+}
+
+const LAYOUTS: CatLayout[] = ['header', 'bare', 'json'];
+const layouts = fc.constantFrom(...LAYOUTS);
+const read = (text: string, options = {}) => readNetwork(filesOf([text]), options);
+
+describe('_cat/shards', () => {
+  test.each(LAYOUTS)('in the %s layout', (layout) => {
+    forAll(
+      { shards: shardsWithRed, dataset: fc.boolean() },
+      ({ shards, dataset }, tally) => {
+        fc.pre(holdersOf(shards).length > 0);
+        tally.compare(read(catShards(shards, layout, dataset)), holdersOf(shards), (nodes) =>
+          dataAnswer(shards, nodes),
+        );
+      },
+      ['safe', 'unsafe', 'cannot-tell'],
+    );
+  });
+
+  test('under a stated need', () => {
+    const drawn = { shards: servedShards, layout: layouts, need: fc.integer({ min: 1, max: 3 }) };
+    forAll(drawn, ({ shards, layout, need }, tally) => {
+      const rule = (nodes) => dataAnswer(shards, nodes, { need });
+      tally.compare(read(catShards(shards, layout), { need }), holdersOf(shards), rule, { maxImpact: 0 });
+    });
+  });
+
+  test('a node that is down serves nothing', () => {
+    forAll({ shards: servedShards, layout: layouts, pick: fc.nat() }, ({ shards, layout, pick }, tally) => {
+      const holders = holdersOf(shards);
+      const down = holders.splice(pick % holders.length, 1);
+      tally.compare(read(catShards(shards, layout), { down }), holders, (nodes) => {
+        const answer = dataAnswer(shards, nodes, { down });
+        const turnsRed = dataAnswer(shards, down) === 'unsafe';
+        return answer === 'safe' && turnsRed ? ['safe', 'cannot-tell'] : answer;
+      });
+    });
+  });
+
+  test('allowNoSpare waives an index without replicas, but not one whose replicas are missing', () => {
+    const options = { allowNoSpare: true };
+    forAll({ shards: servedShards, layout: layouts }, ({ shards, layout }, tally) => {
+      const network = read(catShards(shards, layout), options);
+      tally.compare(network, holdersOf(shards), (nodes) => dataAnswer(shards, nodes, options));
+    });
+  });
+});
+
+describe.each(LAYOUTS)('beside _cat/shards, in the %s layout', (layout) => {
+  const drawn = { shards: servedShards, masters, shardLayout: layouts, order: fc.nat() };
+
+  test.each(['Elasticsearch', 'OpenSearch'])('_cat/nodes of %s adds the masters', (product) => {
+    const openSearch = product === 'OpenSearch';
+    forAll(drawn, ({ shards, masters, shardLayout, order }, tally) => {
+      const roles = openSearch ? { ...masters, votingOnly: [] } : masters;
+      const files = filesOf([catShards(shards, shardLayout), catNodes(roles, layout, openSearch)], order);
+      tally.compare(readNetwork(files), NODES, (nodes) =>
+        canElect(roles, roles.eligible, nodes) ? dataAnswer(shards, nodes) : 'unsafe',
+      );
+    });
+  });
+
+  test('_cat/nodeattrs groups the nodes', () => {
+    forAll(drawn, ({ shards, shardLayout, order }, tally) => {
+      const files = filesOf([catShards(shards, shardLayout), catNodeAttributes(layout)], order);
+      tally.compare(readNetwork(files, { blockBy: 'zone' }), ZONES, (zones) =>
+        dataAnswer(
+          shards,
+          NODES.filter((node) => zones.includes(zoneOf(node))),
+        ),
+      );
+    });
+  });
+});
+
+describe('_cluster/state', () => {
+  const drawn = { shards: shardsWithRed, masters, oneLeft: fc.boolean() };
+
+  test('gives shards, voters and zones, alone or beside _cat/nodes', () => {
+    forAll(
+      { ...drawn, beside: fc.boolean(), order: fc.nat() },
+      ({ shards, masters, oneLeft, beside, order }, tally) => {
+        const voters = votersOf(masters, oneLeft);
+        const state = clusterState(shards, masters, voters);
+        const files = filesOf(beside ? [state, catNodes(masters, 'header')] : [state], order);
+        const rule = (nodes) => (canElect(masters, voters, nodes) ? dataAnswer(shards, nodes) : 'unsafe');
+        tally.compare(readNetwork(files), NODES, rule);
+        tally.compare(readNetwork(files, { blockBy: 'zone' }), ZONES, (zones) =>
+          rule(NODES.filter((node) => zones.includes(zoneOf(node)))),
+        );
+      },
+    );
+  });
+
+  test('a node may be removed only if it holds no copy and no copy is moving', () => {
+    forAll({ ...drawn, shards: servedShards }, ({ shards: [shard], masters, oneLeft }, tally) => {
+      fc.pre(shard.copies.every(({ node }) => node !== undefined));
+      const voters = votersOf(masters, oneLeft);
+      const rule = (nodes): Answer | Answer[] => {
+        const holds = shard.copies.some(({ node, target }) => nodes.includes(node) || nodes.includes(target));
+        if (holds || !canElect(masters, voters, nodes)) return 'unsafe';
+        // Elastic's operator also waits while a copy moves.
+        return shard.copies.some(({ state }) => state !== 'STARTED') ? ['unsafe', 'cannot-tell'] : 'safe';
+      };
+      tally.compare(read(clusterState([shard], masters, voters)), NODES, rule, { remove: true });
+    });
+  });
+
+  test('the network file gives the same answers', () => {
+    forAll(drawn, ({ shards, masters, oneLeft }, tally) => {
+      const network = read(clusterState(shards, masters, votersOf(masters, oneLeft)));
+      tally.compareWithFile(network, NODES);
+      tally.compareWithFile(network, NODES.slice(0, 2), { remove: true });
+    });
+  });
+});
