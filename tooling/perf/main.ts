@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { cacheSuite } from './cache.js';
+import { clustersSuite } from './clusters.js';
 import { delayedSuite } from './delayed.js';
 import { depthSuite } from './depth.js';
 import { prefixSuite } from './hit-ratios.js';
@@ -19,6 +20,7 @@ const SUITES: Record<string, Suite> = {
   'start-up': startUpSuite,
   pricing: pricingSuite,
   rank: rankCommandSuite,
+  clusters: clustersSuite,
   depth: depthSuite,
   plans: plansSuite,
   trace: traceSuite,
