@@ -35,6 +35,8 @@ export interface PlacementGroup {
   readonly last_change: string;
 }
 
+export type Verdict = 'safe' | 'unsafe' | 'cannot tell';
+
 export interface CephCluster {
   /** Runs a monitor's command, such as `run('osd set', { key: 'norecover' })`, and returns what it prints. */
   run(prefix: string, args?: object): Promise<string>;
@@ -43,8 +45,8 @@ export interface CephCluster {
   /** Ends the daemon and waits until it is marked down. It keeps its data, and is never marked out. */
   stopOsd(osd: number): Promise<void>;
   startOsd(osd: number): Promise<void>;
-  okToStop(osds: readonly number[]): Promise<boolean>;
-  safeToDestroy(osds: readonly number[]): Promise<boolean>;
+  okToStop(osds: readonly number[]): Promise<Verdict>;
+  safeToDestroy(osds: readonly number[]): Promise<Verdict>;
   /** Saves every export, and returns its path by name. */
   saveExports(): Promise<Record<CephExport, string>>;
   /** Waits for a state and calls `ask` in it, again if need be, until the cluster has not changed during the call. */
@@ -244,9 +246,11 @@ export async function startCeph(
     return { groups, fingerprint: facts.sort().join('\n') };
   }
 
-  // EBUSY is no, and EAGAIN is "cannot draw any conclusions", which is not yes either.
-  const allows = async (prefix: string, ids: readonly number[]): Promise<boolean> =>
-    (await send('mgr', { prefix, ids: ids.map(String) }, [EBUSY, EAGAIN])).status === 0;
+  async function verdict(prefix: string, ids: readonly number[]): Promise<Verdict> {
+    const { status } = await send('mgr', { prefix, ids: ids.map(String) }, [EBUSY, EAGAIN]);
+    if (status === EAGAIN) return 'cannot tell';
+    return status === 0 ? 'safe' : 'unsafe';
+  }
 
   const cluster: CephCluster = {
     run,
@@ -264,8 +268,8 @@ export async function startCeph(
       launch(osd, id, '--osd-fast-shutdown=false');
       await untilOsd(id, 'up');
     },
-    okToStop: (ids) => allows('osd ok-to-stop', ids),
-    safeToDestroy: (ids) => allows('osd safe-to-destroy', ids),
+    okToStop: (ids) => verdict('osd ok-to-stop', ids),
+    safeToDestroy: (ids) => verdict('osd safe-to-destroy', ids),
     async saveExports() {
       const into = scratchFolder();
       const paths: Record<string, string> = {};
