@@ -136,14 +136,13 @@ describe('_cluster/state', () => {
     );
   });
 
-  test('a node may be removed only if it holds no copy and no copy is moving', () => {
+  test('a node may be removed only if it holds no copy and all copies are settled', () => {
     forAll({ ...drawn, shards: servedShards }, ({ shards: [shard], masters, oneLeft }, tally) => {
-      fc.pre(shard.copies.every(({ node }) => node !== undefined));
       const voters = votersOf(masters, oneLeft);
       const rule = (nodes): Answer | Answer[] => {
         const holds = shard.copies.some(({ node, target }) => nodes.includes(node) || nodes.includes(target));
         if (holds || !canElect(masters, voters, nodes)) return 'unsafe';
-        // Elastic's operator also waits while a copy moves.
+        // Elastic's operator also waits while a copy moves, or has no node: a node just restarted may hold that one.
         return shard.copies.some(({ state }) => state !== 'STARTED') ? ['unsafe', 'cannot-tell'] : 'safe';
       };
       tally.compare(read(clusterState([shard], masters, voters)), NODES, rule, { remove: true });

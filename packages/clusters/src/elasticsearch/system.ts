@@ -105,12 +105,11 @@ function doubtShards(map: ReplicaMap, shards: Map<string, ShardCopy[]>): void {
       problem: `rows are missing around shard ${quote(partial[0])}`,
       fix: `Export ${SHARDS} with no filter`,
     });
-  const moving = [...shards].find(([, copies]) =>
-    copies.some(({ state }) => state === 'RELOCATING' || state === 'INITIALIZING'),
-  );
-  if (!moving) return;
-  const problem = `shards such as ${quote(moving[0])} are on the move, and may yet be placed on any node`;
-  map.doubts.push({ problem, fix: `Export ${SHARDS} again once they have settled`, onlyRemoval: true });
+  // An unassigned copy may be on the disk of a node that has just restarted.
+  const unsettled = [...shards].find(([, copies]) => copies.some(({ state }) => state !== 'STARTED'));
+  if (!unsettled) return;
+  const problem = `shards such as ${quote(unsettled[0])} have copies that are moving or unassigned, and could be on any node`;
+  map.doubts.push({ problem, fix: `Export ${SHARDS} again once all have started`, onlyRemoval: true });
 }
 
 function combine(parts: Part[], { blockBy, weightBy, warn }: Choices): ReplicaMap {
