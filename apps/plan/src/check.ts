@@ -65,7 +65,7 @@ function clusterVerdict(decision: Decision, subject: Subject, { objections, drai
   if (objections.length === 0 && !safe)
     return `${start}: ${blocks} cannot go for good yet. These are not empty: ${someOf(occupied)}.`;
   if (objections.length === 0)
-    return `${start}: ${drain && !remove ? `a drain of ${blocks} ${DRAINS[drain]}` : `${blocks} may go ${remove ? 'for good' : 'out now'}`}.`;
+    return `${start}: ${drain === 'at-once' && !remove ? `a drain of ${blocks} ${DRAINS[drain]}` : `${blocks} may go ${remove ? 'for good' : 'out now'}`}.`;
   const { text } = objections[0];
   const effect = drain ? `a drain of ${blocks} ${DRAINS[drain]}. ${sentence(text)}` : `without ${blocks}, ${text}.`;
   return `${start}: ${effect}${safe ? ' With --need, that is a no only under --protect-all or --max-impact 0.' : ''}`;

@@ -18,6 +18,10 @@ interface Gathered {
   readonly items: { id: string; left: string[] }[];
 }
 
+function downNodes({ map, network }: ClusterParts): Set<number> {
+  return new Set([...map.nodes.keys()].filter((node) => !network.nodes.resident[node]));
+}
+
 function hasCopyOn({ start, holder }: ReplicaMap, item: number, nodes: ReadonlySet<number>): boolean {
   for (let copy = start[item]; copy < start[item + 1]; copy++) if (nodes.has(holder[copy])) return true;
   return false;
@@ -59,12 +63,11 @@ function accountOf(parts: ClusterParts, { evict, lost, occupied = [] }: Eviction
   const { map, network, itemOf } = parts;
   const blocks = new Set(findIndices(network, 'block', evict));
   const going = new Set([...map.nodes.keys()].filter((node) => blocks.has(network.nodes.block[node])));
-  const lostItems =
-    lost.length === 0 ? [] : findIndices(network, 'demand', lost).flatMap((demand) => itemOf[demand] ?? []);
+  const lostItems = findIndices(network, 'demand', lost).flatMap((demand) => itemOf[demand] ?? []);
   const isHeld = (item: number): boolean => !map.groupOf[item].storesNothing && hasCopyOn(map, item, going);
   const heldItems = occupied.length === 0 ? [] : [...map.ids.keys()].filter(isHeld);
   const groups = gather(parts, [...new Set([...heldItems, ...lostItems])], going, occupied.length > 0);
-  const outlook = map.outlook?.(going, [...groups.keys()]);
+  const outlook = map.outlook?.(going, [...groups.keys()], downNodes(parts));
   const objections = [...groups].flatMap(([group, reasons]) =>
     Array.from(reasons, ([reason, { had, items }]): Objection => {
       const need = needOf(group, parts.need);
@@ -84,7 +87,9 @@ function accountOf(parts: ClusterParts, { evict, lost, occupied = [] }: Eviction
 }
 
 /** One pass over the copies finds what stands in the way of each block. */
-function drainsOf({ map, network, itemOf }: ClusterParts): Map<string, Drain> {
+function drainsOf(parts: ClusterParts): Map<string, Drain> {
+  const { map, network, itemOf } = parts;
+  const down = downNodes(parts);
   const { nodes, blocks, demands } = network;
   const objecting = blocks.ids.map((): Group[] => []);
   for (const [demand, item] of itemOf.entries()) {
@@ -97,7 +102,7 @@ function drainsOf({ map, network, itemOf }: ClusterParts): Map<string, Drain> {
   const members = blockMembers(network);
   const drainOf = (block: number): Drain => {
     const going = new Set(rowOf(members, block).filter((location) => location < map.nodes.length));
-    return map.outlook?.(going, objecting[block]).drain ?? 'at-once';
+    return map.outlook?.(going, objecting[block], down).drain ?? 'at-once';
   };
   return new Map(blocks.ids.map((id, block) => [id, drainOf(block)]));
 }

@@ -30,6 +30,16 @@ function withoutStrayLines(source: Source, stray: RegExp): Source {
   return isStray && around.trim() !== '' ? new Source(name, text.slice(open, close), warn) : source;
 }
 
+/** A pasted prompt, or what a tool printed on standard error before its output. */
+const PREAMBLE = /^(?:[ \t]*(?:\$ |\S+@\S+(?: \S+)?[#$] |Warning: |[WI]\d{4} \d\d:).*\r?\n\s*?)+/;
+
+/** Blanks the lines above an export, so that those below keep their numbers. */
+function withoutPreamble(source: Source): Source {
+  const preamble = PREAMBLE.exec(source.text.slice(0, 1 << 12))?.[0];
+  if (!preamble) return source;
+  return new Source(source.name, preamble.replace(/.+/g, '') + source.text.slice(preamble.length), source.warn);
+}
+
 /** The JSON values of a file. A pipe may carry several exports, one after another. */
 function valuesOf(source: Source, systems: readonly System[]): unknown[] | undefined {
   const strays = systems.flatMap(({ strayLines }) => strayLines ?? []);
@@ -44,8 +54,13 @@ function valuesOf(source: Source, systems: readonly System[]): unknown[] | undef
 }
 
 /** Reads a file if it is an export of one of these systems. */
-export function recognise(source: Source, systems: readonly System[] = SYSTEMS): Recognised | undefined {
+export function recognise(given: Source, systems: readonly System[] = SYSTEMS): Recognised | undefined {
+  const source = withoutPreamble(given);
   return within(source.name, () => {
+    for (const system of systems) {
+      const part = system.scan?.(source.text);
+      if (part) return { system, parts: [{ ...part, file: source.name }] };
+    }
     const values = valuesOf(source, systems);
     for (const system of systems) {
       const parts = values ? values.map((value) => system.fromJson(value)) : system.fromText(source);

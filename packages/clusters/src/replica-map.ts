@@ -67,6 +67,14 @@ export interface Outlook {
   readonly assumptions?: readonly string[];
 }
 
+const FIRST_ROOM = 1024;
+
+function doubled<List extends Int32Array | Uint8Array | Float32Array>(list: List): List {
+  const larger = new (list.constructor as new (length: number) => List)(2 * list.length);
+  larger.set(list);
+  return larger;
+}
+
 /** Nodes, items and their copies, as a system's reader gathers them. Items lie in flat lists, since there are many. */
 export class ReplicaMap {
   readonly nodes: MapNode[] = [];
@@ -75,21 +83,22 @@ export class ReplicaMap {
 
   readonly ids: string[] = [];
   readonly groupOf: Group[] = [];
-  /** How many copies each item has when all is well. */
-  readonly fullSize: number[] = [];
+  /** How many copies each item has when all is well. Like the other typed arrays, it has room to spare at its end. */
+  fullSize = new Float32Array(FIRST_ROOM);
   readonly weights: number[] = [];
   /** The items of which no holder may go. */
   readonly frozen = new Set<number>();
   /** Item `i` has the copies from `start[i]` up to `start[i + 1]`. */
-  readonly start: number[] = [0];
-  readonly holder: number[] = [];
-  readonly role: Role[] = [];
+  start = new Int32Array(FIRST_ROOM);
+  holder = new Int32Array(FIRST_ROOM);
+  role = new Uint8Array(FIRST_ROOM);
+  copyCount = 0;
   /** The copies that are things in their own right, as pods are: two on one node count twice. */
-  readonly copyNames = new Map<number, string>();
+  readonly namedCopies = { copies: [] as number[], names: [] as string[] };
 
   readonly assumptions: string[] = [];
   readonly doubts: Doubt[] = [];
-  outlook?: (going: ReadonlySet<number>, objecting: readonly Group[]) => Outlook;
+  outlook?: (going: ReadonlySet<number>, objecting: readonly Group[], down: ReadonlySet<number>) => Outlook;
 
   readonly #indexOf = new Map<string, number>();
   readonly #weightBy: string | undefined;
@@ -122,17 +131,32 @@ export class ReplicaMap {
   /** Starts an item, to which {@link hold} then adds copies. `measures` gives what it may be weighed by. */
   item(id: string, group: Group, fullSize: number, measures?: () => Readonly<Record<string, unknown>>): number {
     this.groupOf.push(group);
-    this.fullSize.push(fullSize);
-    this.start.push(this.holder.length);
+    const item = this.ids.length;
+    if (item + 1 === this.start.length) [this.start, this.fullSize] = [doubled(this.start), doubled(this.fullSize)];
+    this.fullSize[item] = fullSize;
+    this.start[item + 1] = this.copyCount;
     if (this.#weightBy !== undefined) this.weights.push(group.fixed ? 0 : weightOf(id, measures?.(), this.#weightBy));
     return this.ids.push(id) - 1;
   }
 
   /** Adds a copy to the newest item. */
   hold(node: number, role: Role, name?: string): void {
-    if (name !== undefined) this.copyNames.set(this.holder.length, name);
-    this.role.push(role);
-    this.start[this.ids.length] = this.holder.push(node);
+    const copy = this.copyCount++;
+    if (copy === this.holder.length) [this.holder, this.role] = [doubled(this.holder), doubled(this.role)];
+    this.holder[copy] = node;
+    this.role[copy] = role;
+    this.start[this.ids.length] = copy + 1;
+    if (name === undefined) return;
+    this.namedCopies.copies.push(copy);
+    this.namedCopies.names.push(name);
+  }
+
+  /** The nodes with an item's copies of these roles. */
+  holdersAs(item: number, ...roles: Role[]): number[] {
+    const first = this.start[item];
+    return [...this.holder.subarray(first, this.start[item + 1])].filter((_, at) =>
+      roles.includes(this.role[first + at] as Role),
+    );
   }
 
   /** The nodes that hold a copy of any of these items. */

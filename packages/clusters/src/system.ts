@@ -21,6 +21,8 @@ export interface System<Part = object> {
   readonly item: string;
   /** Lines that its commands print around their JSON. The pattern must have the flags g and m. */
   readonly strayLines?: RegExp;
+  /** A quick reading of JSON text in its usual form. Where it gives undefined, `fromJson` is asked. */
+  scan?(text: string): Part | undefined;
   /** Each gives undefined for what is not this system's, and refuses what is but cannot be read. */
   fromJson(json: unknown): Part | undefined;
   fromText(source: Source): Part[] | undefined;

@@ -2,7 +2,7 @@ import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { counted, someOf } from '@servicecut/errors/internal';
 import { createNetwork, type Demands, type FullNetworkFile, type Network, type Unknown } from '@servicecut/network';
-import { scaleToUnits } from '@servicecut/network/internal';
+import { groupByRow, scaleToUnits } from '@servicecut/network/internal';
 import { COUNTED, type Group, PRESENT, type ReplicaMap } from './replica-map.js';
 
 /** How a replica map becomes a network. */
@@ -38,20 +38,40 @@ export function nodesFile(map: ReplicaMap): FullNetworkFile {
 }
 
 /** The origin feeds every node, and a node feeds the copies on it that have names of their own. */
-function withNamedCopies(map: ReplicaMap, file: FullNetworkFile): [FullNetworkFile, locationOf: Int32Array] {
-  const locations = [...file.locations];
-  const links = locations.map(({ id }): [string, string] => [file.origin as string, id]);
-  const locationOf = Int32Array.from(map.holder);
-  const known = new Map<string, number>();
-  for (const [copy, id] of map.copyNames) {
-    if (!known.has(id)) {
-      const node = locations[map.holder[copy]];
-      known.set(id, locations.push({ id, block: node.block ?? node.id, size: 0, resident: node.resident }) - 1);
-      links.push([node.id, id]);
-    }
-    locationOf[copy] = known.get(id) as number;
+function withoutDemands(map: ReplicaMap, file: FullNetworkFile): [Network, locationOf: Int32Array] {
+  const { locations, origin } = file;
+  const bare = createNetwork({
+    ...file,
+    links: locations.map(({ id }) => [origin as string, id]),
+    replicaMap: undefined,
+  });
+  const locationOf = map.holder.slice(0, map.copyCount);
+  const { copies, names } = map.namedCopies;
+  if (copies.length === 0) return [bare, locationOf];
+  const [nodeCount, locationCount] = [locations.length, locations.length + copies.length];
+  const feeder = new Int32Array(locationCount + 1).fill(locationCount, 0, nodeCount).fill(-1, locationCount);
+  const block = new Int32Array(locationCount + 1).fill(-1);
+  const resident = new Uint8Array(locationCount + 1).fill(1);
+  const [units, guarded] = [new Float64Array(locationCount + 1), new Uint8Array(locationCount + 1)];
+  const { nodes } = bare;
+  for (let location = 0; location < locationCount; location++) {
+    const node = location < nodeCount ? location : map.holder[copies[location - nodeCount]];
+    block[location] = nodes.block[node];
+    resident[location] = nodes.resident[node];
+    if (location < nodeCount) continue;
+    feeder[location] = node;
+    locationOf[copies[location - nodeCount]] = location;
   }
-  return [{ ...file, locations, links }, locationOf];
+  units.set(nodes.size.units);
+  guarded.set(nodes.protected);
+  const ids = nodes.ids.slice(0, nodeCount).concat(names, origin);
+  const links = groupByRow(
+    ids.length,
+    feeder,
+    feeder.map((_, location) => location),
+  );
+  const size = { ...nodes.size, units };
+  return [{ ...bare, locationCount, nodes: { ids, block, size, resident, protected: guarded }, links }, locationOf];
 }
 
 function demandsOf(
@@ -96,7 +116,10 @@ function demandsOf(
   return {
     ids,
     servedBy: { start, items: servers.slice(0, length) },
-    weight: scaleToUnits(weights, 'weight', (demand) => `item ${quote(ids[demand])}`),
+    weight:
+      map.weights.length === 0
+        ? { units: weights, decimals: 0 }
+        : scaleToUnits(weights, 'weight', (demand) => `item ${quote(ids[demand])}`),
     need,
     protected: guarded,
   };
@@ -130,7 +153,7 @@ function involvement(map: ReplicaMap): Uint8Array {
 
 function unknownsOf(map: ReplicaMap, kept: Int32Array, unplaced: readonly string[]): Unknown[] {
   const isKept = new Uint8Array(map.ids.length);
-  for (const item of kept) isKept[item] = 1;
+  if (map.doubts.length > 0) for (const item of kept) isKept[item] = 1;
   const unknowns = map.doubts.map(({ problem, fix, nodes, items, onlyRemoval }): Unknown => {
     const locations = nodes && Array.from(nodes, (node) => map.nodes[node].id).sort();
     const demands = items?.filter((item) => isKept[item]).map((item) => map.ids[item]);
@@ -166,8 +189,7 @@ function ruleAssumptions(map: ReplicaMap, waived: readonly number[], { need }: R
 export function toNetwork(map: ReplicaMap, nodes: FullNetworkFile, rules: Rules): Built {
   if (map.nodes.length === 0 && map.ids.length === 0)
     refuse(undefined, 'the file lists no items', 'Check the step that wrote it');
-  const [file, locationOf] = withNamedCopies(map, nodes);
-  const bare = createNetwork(file);
+  const [bare, locationOf] = withoutDemands(map, nodes);
   const [kept, waived] = chooseItems(map, rules);
   const involved = involvement(map);
   const unplaced = rules.unplaced.filter((id) => involved[map.find(id) ?? -1] > 0);

@@ -53,6 +53,13 @@ test.each([
   ['a description cut short', [text('kafka-describe.txt').replace(/.*\n$/, '')], /only 1 are listed/],
   ['a wrapped description', [text('kafka-describe.txt').replace('\tIsr', '\nIsr')], /line 2/],
   ['YAML cut short', ['apiVersion: v1\nitems:\n- kind: Node\n  metadata: {name: a}\n'], /cut off/],
+  ['wrapped Configs', [text('kafka-describe.txt').replace('Configs: m', 'Configs: a.b=1,m\n')], /line 2/],
+  ['Configs that a pager cut', [text('kafka-describe.txt').replace(/sync.*/, '>')], /Configs is cut off/],
+  ['two listings of shards', [text('es-green-bare.txt').repeat(2)], /two primaries/],
+  ['a first shard that is damaged', [text('es-green-bare.txt').slice(12)], /line 1.*damaged/],
+  ['a last name that is cut', [`${text('es-green-bare.txt')}x 0 p STARTED 1 1kb 1kb 192.0.2.1 es-`], /"es-" looks cut/],
+  ['a prompt after a name', [`${text('es-green-bare.txt').trim()}[root@h ~]# `], /joined to something/],
+  ["a server's error", ['{"error":{"reason":"no credentials"},"status":401}'], /401: "no credentials"/],
   ['prose', ['All is well.'], /not an export/],
 ])('%s is refused', (_, contents, message) => {
   expect(() => read(contents)).toThrow(message);
@@ -96,6 +103,22 @@ test.each([
   const { network } = read(contents);
   expect(answerOf(network, [block])).toBe('cannot tell');
   expect(() => decide(network, [block])).toThrow(message);
+});
+
+test('a prompt and a warning may stand above an export', () => {
+  expect(answer([`$ kubectl get nodes,pods,pdb -A\nWarning: it is deprecated\n${text('k8s.json')}`], 'node-3')).toBe(
+    'unsafe',
+  );
+});
+
+test('a budget that is waived still holds up the drain', () => {
+  const cluster = read([text('k8s.json')], { allowNoSpare: true });
+  const decision = decide(cluster.network, ['node-3']);
+  expect(decision.safe).toBe(true);
+  expect(cluster.account(decision)).toMatchObject({
+    drain: 'never',
+    assumptions: [expect.stringMatching(/--disable-eviction/)],
+  });
 });
 
 test('an empty list of budgets shows that there are none', () => {

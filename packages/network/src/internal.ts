@@ -2,6 +2,7 @@
 import { badArgument } from '@servicecut/errors';
 import type { Network } from './network.js';
 
+export { groupByRow } from './adjacency.js';
 export { scaleToUnits } from './amounts.js';
 export { forRemoval, occupiedLocations } from './removal.js';
 

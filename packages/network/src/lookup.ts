@@ -33,6 +33,7 @@ export function findIndices(network: Network, kind: IdKind, ids: readonly string
   if (!Array.isArray(ids)) {
     throw new ServicecutError('bad-argument', `expected a list of ${kind} ids, found ${quote(ids)}`);
   }
+  if (ids.length === 0) return [];
   const found = new Map(ids.map((id): [string, number] => [id, -1]));
   idsOf(network, kind).forEach((id, index) => {
     if (found.has(id)) found.set(id, index);

@@ -82,8 +82,7 @@ function doubtLateReports(map: ReplicaMap): void {
   if (map.nodes.every(({ up }) => up)) return;
   const nodes = new Set<number>();
   for (let item = 0; item < map.ids.length; item++) {
-    const holders = map.holder.slice(map.start[item], map.start[item + 1]);
-    const listed = holders.filter((_, at) => map.role[map.start[item] + at] !== PRESENT);
+    const listed = map.holdersAs(item, COUNTED, RESERVE);
     const down = listed.filter((node) => !map.nodes[node].up);
     const isShort = map.frozen.has(item) || listed.length - down.length < (map.groupOf[item].need ?? 0);
     if (isShort) for (const node of down) nodes.add(node);

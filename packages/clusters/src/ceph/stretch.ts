@@ -41,9 +41,7 @@ export function addSites(
     const bySite = new Map<string, Group>();
     const unsure: number[] = [];
     for (const item of items) {
-      const copies = map.holder
-        .slice(map.start[item], map.start[item + 1])
-        .filter((_, at) => map.role[map.start[item] + at] === COUNTED);
+      const copies = map.holdersAs(item, COUNTED);
       const sites = new Set(copies.flatMap((node) => siteOf.get(node) ?? []));
       for (const site of sites) {
         if (!bySite.has(site)) bySite.set(site, siteGroup(pool, site));

@@ -35,7 +35,7 @@ function doubtRemoval(map: ReplicaMap, parts: readonly Part[], groups: readonly 
 function checkHoldersInTree(map: ReplicaMap, parts: readonly Part[], crush: Crush): void {
   const inTree = new Set(crush.entries.map(({ name }) => name));
   const stranger =
-    inTree.size > 0 ? [...new Set(map.holder)].find((node) => !inTree.has(map.nodes[node].id)) : undefined;
+    inTree.size > 0 ? [...map.holdersOf(map.ids.keys())].find((node) => !inTree.has(map.nodes[node].id)) : undefined;
   if (stranger === undefined) return;
   const files = parts.filter(({ tree, groups }) => tree || groups).map(({ file }) => file);
   refuseMismatch(files, `${map.nodes[stranger].id} holds placement groups, but is not in the tree`);

@@ -58,6 +58,12 @@ function clusterState(json: JsonObject): SearchExport {
 export function searchFromJson(json: unknown): SearchExport | undefined {
   const kind = Array.isArray(json) && isObject(json[0]) ? kindOf(Object.keys(json[0])) : undefined;
   if (kind) return readCat(kind, objectsAt(json, kind));
+  if (isObject(json) && isObject(json.error) && typeof json.status === 'number')
+    refuse(
+      undefined,
+      `this is the server's error ${json.status}: ${quote(json.error.reason)}`,
+      'Put that right, and export again',
+    );
   const isState = isObject(json) && (isObject(json.routing_table) || ('cluster_name' in json && isObject(json.nodes)));
   return isState ? clusterState(json) : undefined;
 }

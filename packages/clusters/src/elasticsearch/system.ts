@@ -53,13 +53,16 @@ function joinShards(parts: readonly Part[]): Map<string, ShardCopy[]> {
       .filter(serves)
       .map(({ node }) => node)
       .sort()}`;
-  for (const { copies = [] } of listings) {
+  for (const { copies = [], file } of listings) {
     const own = new Map<string, ShardCopy[]>();
     for (const copy of copies) {
       const id = `${copy.index}/${copy.shard}`;
       if (!own.get(id)?.push(copy)) own.set(id, [copy]);
     }
     for (const [id, listed] of own) {
+      // A relocating primary has one row, so a second comes from a second listing.
+      if (listed.filter((copy) => copy.role === 'p' && copy.state !== 'INITIALIZING').length > 1)
+        refuseMismatch([file], `shard ${quote(id)} has two primaries, so the file holds more than one listing`);
       const earlier = joined.get(id);
       if (earlier && servers(earlier) !== servers(listed))
         refuseMismatch(

@@ -1,6 +1,7 @@
 // The _cat APIs as text. Figures may be blank and names may hold spaces, so cells are found around what cannot vary.
 import { type JsonObject, refuse, type Source } from '@servicecut/documents';
-import { forEachLine } from '../exports.js';
+import { quote } from '@servicecut/errors';
+import { EXPORT_AGAIN, forEachLine } from '../exports.js';
 import { kindOf, type Rows, readCat } from './cat.js';
 import type { SearchExport } from './export.js';
 
@@ -12,7 +13,21 @@ const BARE_ATTRIBUTE = new RegExp(String.raw`^(\S.*?)\s+\S+\s+${IP}\s+([a-z][\w.
 const SHARD_COLUMNS = ['index', 'shard', 'prirep', 'state', 'docs', 'store', 'ip', 'node'];
 /** Some releases print a node's id, which has this form, before its name. */
 const NODE_ID = /^[\w-]{22}$/;
-const AS_JSON = 'Export it again with ?format=json';
+const ALIASES = new Map(
+  Object.entries({
+    i: 'index',
+    idx: 'index',
+    s: 'shard',
+    sh: 'shard',
+    p: 'prirep',
+    pr: 'prirep',
+    st: 'state',
+    d: 'docs',
+    sto: 'store',
+    n: 'node',
+  }),
+);
+const AS_JSON = 'Export it again with ?v, which names the columns, or with ?format=json';
 
 function shardRow(header: string[], line: string, place: string): JsonObject {
   const [own, moving] = line.split(/\s+->\s+/);
@@ -23,10 +38,14 @@ function shardRow(header: string[], line: string, place: string): JsonObject {
   if (row.state === 'UNASSIGNED') return row;
   const arrow = moving === undefined ? '' : ` -> ${moving.split(/\s+/).join(' ')}`;
   const address = cells.findIndex((cell, at) => at > 3 && ADDRESS.test(cell));
-  if (/^ip,(id,)?node$/.test(columns.slice(columns.indexOf('ip')).join()) && address > 0) {
+  if (
+    /^ip,(id,)?node$/.test(columns.slice(columns.indexOf('ip')).join()) &&
+    address > 0 &&
+    address < cells.length - 1
+  ) {
     const rest = cells.slice(address + 1);
     const hasId = columns.includes('id') || (header === SHARD_COLUMNS && rest.length > 1 && NODE_ID.test(rest[0]));
-    return { ...row, node: rest.slice(hasId ? 1 : 0).join(' ') + arrow };
+    return { ...row, ip: cells[address], node: rest.slice(hasId ? 1 : 0).join(' ') + arrow };
   }
   if (cells.length === columns.length) return { ...row, node: `${row.node ?? ''}${arrow}` };
   if (row.state === 'INITIALIZING' && columns.at(-1) === 'node' && cells.length > 4)
@@ -65,9 +84,14 @@ interface Table {
 
 /** The table that a line starts: by its header, or by the shape of a row where ?v was left off. */
 function tableAt(line: string, canBeBare: boolean): Table | undefined {
-  const header = line.split(/\s+/);
+  const header = line.split(/\s+/).map((column) => ALIASES.get(column) ?? column);
   const kind = /^[a-z][a-z_.\d\s]*$/.test(line) ? kindOf(header) : undefined;
-  if (kind) return kind !== 'shards' || header.includes('state') ? { kind, header, rows: [] } : undefined;
+  if (kind === 'shards' && !header.includes('state')) {
+    // Without prirep, it may be anyone's table of shards.
+    if (!header.includes('prirep')) return undefined;
+    refuse(undefined, 'the shards are listed without their state', 'Add state to ?h=');
+  }
+  if (kind) return { kind, header, rows: [] };
   if (!canBeBare) return undefined;
   if (BARE_SHARD.test(line)) return { kind: 'shards', rows: [] };
   return BARE_NODE.test(line) ? { kind: 'nodes', rows: [] } : undefined;
@@ -78,6 +102,27 @@ function rowOf({ kind, header }: Table, line: string, place: string): JsonObject
   const usual = kind === 'nodes' ? bareNode : bareAttribute;
   if (header) return headedRow(header, line, place, usual);
   return usual(line) ?? refuse(place, 'the row is unlike the others', AS_JSON);
+}
+
+/** A name that was cut short, or has something stuck to it, would make a new node and take a copy from the real one. */
+function checkNames(rows: Rows, endsAbruptly: boolean): void {
+  const namesAt = new Map<unknown, Set<string>>();
+  for (const [at, [{ ip, node, state }, place]] of rows.entries()) {
+    if (state === 'UNASSIGNED' || typeof node !== 'string') continue;
+    const [name] = node.split(' -> ');
+    const known = namesAt.get(ip) ?? new Set();
+    if (known.has(name)) continue;
+    const isCut = endsAbruptly && at === rows.length - 1;
+    const isLike = (other: string): boolean =>
+      (isCut && other.startsWith(name)) ||
+      [
+        [name, other],
+        [other, name],
+      ].some(([long, short]) => long.startsWith(short) && /[^\w.-]/.test(long[short.length]));
+    if (/[#$]$/.test(name) || (ip !== undefined && [...known].some(isLike)))
+      refuse(place, `the name ${quote(name)} looks cut off, or joined to something else`, AS_JSON);
+    namesAt.set(ip, known.add(name));
+  }
 }
 
 /** Room for a title, or for the command, above the table. */
@@ -100,7 +145,10 @@ export function searchFromText({ head, text }: Source): SearchExport[] | undefin
     const started = tableAt(line, tables.length === 0);
     if (started) tables.push(started);
     const table = tables.at(-1);
+    if (!table && /\b(STARTED|RELOCATING|INITIALIZING|UNASSIGNED)\b/.test(line) && !/\b(curl|grep)\b/.test(line))
+      refuse(`line ${number}`, 'the row of a shard is damaged at its start', EXPORT_AGAIN);
     if (table && !started?.header) table.rows.push([rowOf(table, line, `line ${number}`), `line ${number}`]);
   });
+  for (const { kind, rows } of tables) if (kind === 'shards') checkNames(rows, !/[\r\n]\s*$/.test(text.slice(-200)));
   return tables.map(({ kind, rows }) => readCat(kind, rows));
 }

@@ -1,18 +1,13 @@
 // What Kafka's exports say, whichever tool wrote them.
-
-export interface Partition {
-  readonly number: number;
-  readonly replicas: readonly number[];
-  /** An assignment does not say. */
-  readonly inSync?: readonly number[];
-  readonly leaderless?: boolean;
-}
+import type { Partitions } from './partitions.js';
 
 export interface Topic {
   readonly name: string;
   readonly id?: string;
   readonly minInSync?: number;
-  readonly partitions: Partition[];
+  /** False where `minInSync` is Kafka's default, since the export shows no other. */
+  readonly showsMinimum?: boolean;
+  readonly partitions: Partitions;
   /** What the broker said in place of the partitions. */
   readonly error?: string;
 }

@@ -6,8 +6,10 @@ import { refuseIncomplete, refuseMismatch } from '../exports.js';
 import { addQuorum, assumeNoQuorum } from '../quorum.js';
 import { COUNTED, type Group, RESERVE, ReplicaMap } from '../replica-map.js';
 import type { Choices, Named, System } from '../system.js';
-import type { KafkaExport, Partition, Topic } from './export.js';
+import type { KafkaExport, Topic } from './export.js';
 import { kafkaFromJson } from './json.js';
+import { HEAD, LEADERLESS, NO_ISR, type Partition, Partitions } from './partitions.js';
+import { scanKafka } from './scan.js';
 import { kafkaFromText } from './text.js';
 
 type Part = Named<KafkaExport>;
@@ -37,61 +39,60 @@ const sameSet = (a: readonly number[], b: readonly number[]): boolean =>
   a.length === b.length && a.every((id) => b.includes(id));
 
 /** One entry a partition. Where two exports list one they must agree, and the one that knows the ISR stands. */
-function joinPartitions(name: string, listed: Partition[], files: string[]): Partition[] {
-  if (listed.every(({ number }, at) => number === at)) return listed;
+function joinPartitions(name: string, listings: readonly Partitions[], files: string[]): Partitions {
+  if (listings.length === 1 && listings[0].areInOrder) return listings[0];
   const joined = new Map<number, Partition>();
-  for (const partition of listed) {
+  for (const partition of listings.flatMap((listing) => [...listing])) {
     const { replicas, inSync } = joined.get(partition.number) ?? partition;
     if (!sameSet(replicas, partition.replicas) || (inSync && partition.inSync && !sameSet(inSync, partition.inSync)))
       refuseMismatch(files, `partition ${quote(`${name}-${partition.number}`)} is listed twice, and differently`);
     if (!joined.has(partition.number) || !inSync) joined.set(partition.number, partition);
   }
-  return [...joined.values()];
+  const partitions = new Partitions();
+  for (const { number, replicas, inSync, leaderless } of joined.values())
+    partitions.add(number, replicas, inSync, leaderless);
+  return partitions;
 }
 
 function joinTopics(parts: readonly Part[]): Topic[] {
   const files = parts.filter(({ topics }) => topics).map(({ file }) => file);
-  const joined = new Map<string, Topic>();
-  for (const topic of parts.flatMap(({ topics = [] }) => topics)) {
-    const earlier = joined.get(topic.name);
-    const { id = topic.id, minInSync = topic.minInSync } = earlier ?? topic;
-    if (id !== (topic.id ?? id) || minInSync !== (topic.minInSync ?? minInSync))
-      refuseMismatch(files, `they disagree about the id or the min.insync.replicas of topic ${quote(topic.name)}`);
-    const partitions = earlier ? earlier.partitions.concat(topic.partitions) : topic.partitions;
-    joined.set(topic.name, { name: topic.name, id, minInSync, partitions, error: earlier?.error ?? topic.error });
-  }
-  return Array.from(joined.values(), (topic) => ({
-    ...topic,
-    partitions: joinPartitions(topic.name, topic.partitions, files),
-  }));
+  const listings = new Map<string, Topic[]>();
+  for (const topic of parts.flatMap(({ topics = [] }) => topics))
+    if (!listings.get(topic.name)?.push(topic)) listings.set(topic.name, [topic]);
+  return Array.from(listings, ([name, listed]) => {
+    const [ids, minimums] = [listed.flatMap(({ id }) => id ?? []), listed.flatMap(({ minInSync }) => minInSync ?? [])];
+    if (new Set(ids).size > 1 || new Set(minimums).size > 1)
+      refuseMismatch(files, `they disagree about the id or the min.insync.replicas of topic ${quote(name)}`);
+    const partitions = joinPartitions(
+      name,
+      listed.map((topic) => topic.partitions),
+      files,
+    );
+    return { name, minInSync: minimums[0], partitions, error: listed.find(({ error }) => error)?.error };
+  });
 }
 
-/** Returns whether any partition lacks its ISR, and the brokers of those whose minimum no export gives. */
-function addPartitions(map: ReplicaMap, topics: readonly Topic[]): { noIsr: boolean; noMinimum: Set<number> } {
-  let noIsr = false;
-  const noMinimum = new Set<number>();
-  const nodeOf = new Map<number, number>();
-  for (const topic of topics) {
-    const group = topicGroup(topic);
-    const first = map.holder.length;
-    for (const { number, replicas, inSync, leaderless } of topic.partitions) {
-      const item = map.item(`${topic.name}-${number}`, group, replicas.length);
-      for (const broker of replicas) {
-        let node = nodeOf.get(broker);
-        if (node === undefined) {
-          node = map.node(String(broker));
-          nodeOf.set(broker, node);
-        }
-        // While the ISR is short, any replica may be the first to catch up.
-        map.hold(node, !leaderless && (inSync?.includes(broker) ?? true) ? COUNTED : RESERVE);
+/** Returns whether any partition lacks its ISR. */
+function addPartitions(map: ReplicaMap, topic: Topic, nodeOf: Map<number, number>): boolean {
+  const [group, prefix, { packed }] = [topicGroup(topic), `${topic.name}-`, topic.partitions];
+  let allFlags = 0;
+  for (let at = 0; at < packed.length; at += HEAD + packed[at + 2]) {
+    const flags = packed[at + 1];
+    const item = map.item(prefix + packed[at], group, packed[at + 2]);
+    for (let replica = 0; replica < packed[at + 2]; replica++) {
+      const entry = packed[at + HEAD + replica];
+      let node = nodeOf.get(entry);
+      if (node === undefined) {
+        node = map.node(String(Math.floor(entry / 2)));
+        nodeOf.set(entry, node);
       }
-      if (leaderless) map.frozen.add(item);
-      noIsr ||= !inSync;
+      // While the ISR is short, any replica may be the first to catch up.
+      map.hold(node, entry & 1 && !(flags & LEADERLESS) ? COUNTED : RESERVE);
     }
-    if (topic.minInSync === undefined)
-      for (let copy = first; copy < map.holder.length; copy++) noMinimum.add(map.holder[copy]);
+    if (flags & LEADERLESS) map.frozen.add(item);
+    allFlags |= flags;
   }
-  return { noIsr, noMinimum };
+  return (allFlags & NO_ISR) !== 0;
 }
 
 function doubtScope(map: ReplicaMap, parts: readonly Part[], topics: readonly Topic[]): void {
@@ -118,7 +119,7 @@ function addBrokers(map: ReplicaMap, parts: readonly Part[], topics: readonly To
     if (map.nodes.length === brokers.length || parts.length === 1) continue;
     const live = new Set(brokers);
     const inSync = topics.flatMap(({ partitions }) =>
-      partitions.flatMap((each) => (each.leaderless ? [] : (each.inSync ?? []))),
+      [...partitions].flatMap((each) => (each.leaderless ? [] : (each.inSync ?? []))),
     );
     const stranger = inSync.find((id) => !live.has(id));
     if (stranger !== undefined)
@@ -139,11 +140,25 @@ function combine(parts: Part[], { need, blockBy, weightBy }: Choices): ReplicaMa
   const topics = joinTopics(parts);
   if (topics.length === 0) refuseIncomplete('no export lists a partition', `Add "${DESCRIBE}"`);
   const map = new ReplicaMap(weightBy);
-  const { noIsr, noMinimum } = addPartitions(map, topics);
+  const nodeOf = new Map<number, number>();
+  const noIsr = topics.filter((topic) => addPartitions(map, topic, nodeOf)).length > 0;
+  const noMinimum = map.holdersOf(
+    need === undefined ? [...map.ids.keys()].filter((item) => map.groupOf[item].need === undefined) : [],
+  );
   addBrokers(map, parts, topics);
   doubtScope(map, parts, topics);
   if (noIsr) map.assumptions.push('The assignment has no ISR, so every replica is taken to be in sync.');
-  if (need === undefined && noMinimum.size > 0) {
+  const defaulted = parts
+    .flatMap((part) => part.topics ?? [])
+    .filter((topic) => topic.minInSync === 1 && !topic.showsMinimum);
+  if (need === undefined && defaulted.length > 0) {
+    const names = someOf(
+      defaulted.map(({ name }) => name),
+      3,
+    );
+    map.assumptions.push(`No min.insync.replicas is shown for ${names}, so it is Kafka's default of 1.`);
+  }
+  if (noMinimum.size > 0) {
     const names = someOf(
       topics.filter(({ minInSync }) => minInSync === undefined).map(({ name }) => name),
       3,
@@ -172,6 +187,7 @@ export const kafka: System<KafkaExport> = {
   name: 'kafka',
   title: 'Kafka',
   item: 'partition',
+  scan: scanKafka,
   fromJson: kafkaFromJson,
   fromText: kafkaFromText,
   combine,

@@ -4,6 +4,7 @@ import { EXPORT_AGAIN, forEachLine } from '../exports.js';
 import { brokerList, DESCRIBE_LINE, readDescribe } from './describe.js';
 import type { KafkaExport, Topic } from './export.js';
 import { kafkaFromJson } from './json.js';
+import { Partitions } from './partitions.js';
 
 const CURRENT = 'Current partition replica assignment';
 const PROPOSED = 'Proposed partition reassignment configuration';
@@ -29,10 +30,10 @@ function readKcat(text: string, asked: string): KafkaExport {
     const count = /^\s*(\d+) (?:brokers|topics):/.exec(line)?.[1] ?? topic?.[2];
     missing += Number(count ?? 0) - (broker || topic || row ? 1 : 0);
     if (broker) brokers.push(Number(broker[1]));
-    else if (topic) topics.push({ name: topic[1], partitions: [], error: topic[3].trim() || undefined });
+    else if (topic) topics.push({ name: topic[1], partitions: new Partitions(), error: topic[3].trim() || undefined });
     else if (row) {
-      const [replicas, inSync] = [brokerList(row[3], number), brokerList(row[4], number)];
-      topics.at(-1)?.partitions.push({ number: Number(row[1]), replicas, inSync, leaderless: row[2] === '-1' });
+      const [replicas, isrs] = [brokerList(row[3], number), brokerList(row[4], number)];
+      topics.at(-1)?.partitions.add(Number(row[1]), replicas, isrs, row[2] === '-1');
     }
   });
   if (missing !== 0)
@@ -59,6 +60,12 @@ function readQuorum(text: string): KafkaExport {
 
 export function kafkaFromText(source: Source): KafkaExport[] | undefined {
   const { head, text } = source;
+  if (/^CurrentVoters:/m.test(head) && !DESCRIBE_LINE.test(head))
+    refuse(
+      undefined,
+      'this status does not say which controllers are caught up',
+      'Use "describe --replication" instead',
+    );
   const asked = KCAT_HEADING.exec(head)?.[1];
   if (asked !== undefined) return [readKcat(text, asked)];
   const generated = head.slice(0, 1000).includes(CURRENT) && readGenerated(source);

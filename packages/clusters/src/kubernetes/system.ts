@@ -104,20 +104,34 @@ function combine(parts: Part[], choices: Choices): ReplicaMap {
   const spenders = addBudgets(map, budgets, pods);
   doubtExports(map, parts, pods, budgets);
   const usable = nodes.filter(({ ready, cordoned }) => ready && !cordoned).map(({ name }) => map.node(name));
-  map.outlook = (going, objecting): Outlook => {
-    const roomIsLeft = nodes.length === 0 || usable.some((node) => !going.has(node));
+  const budgetsOn: Group[][] = map.nodes.map(() => []);
+  map.outlook = (going, objecting, down): Outlook => {
+    const isOut = (node: number): boolean => going.has(node) || down.has(node);
+    const roomIsLeft = nodes.length === 0 || !usable.every(isOut);
     const clauses = new Map<Group, string>();
-    let never = false;
-    for (const group of objecting) {
-      const [budget, own = []] = spenders.get(group) ?? [];
-      const leaving = own.filter(({ node }) => going.has(map.node(node as string)));
-      const outlook = budget && budgetOutlook(budget, leaving, roomIsLeft);
-      if (outlook && choices.need === undefined) clauses.set(group, outlook.clause);
-      never ||= outlook?.never ?? true;
+    let [waits, never] = [objecting.length > 0, objecting.some((group) => !spenders.has(group))];
+    const overruled: string[] = [];
+    // The drain obeys every budget, even one that --need or --allow-no-spare has set aside.
+    for (const group of new Set([...going].flatMap((node) => budgetsOn[node]))) {
+      const [budget, own] = spenders.get(group) as [Budget, Pod[]];
+      const leaving = own.filter(({ node }) => isOut(map.node(node as string)));
+      if (leaving.length <= (budget.status?.allowed ?? 0)) continue;
+      const outlook = budgetOutlook(budget, leaving, roomIsLeft);
+      const gone = leaving.filter(({ node }) => down.has(map.node(node as string))).length;
+      clauses.set(group, gone > 0 ? `${outlook.clause} (counting ${gone} on nodes that are down)` : outlook.clause);
+      if (!objecting.includes(group)) overruled.push(group.name);
+      [waits, never] = [true, never || outlook.never];
     }
     const assumptions = drainAssumptions([...going].flatMap((node) => podsOn[node] ?? []));
-    return { drain: never ? 'never' : objecting.length > 0 ? 'waits' : 'at-once', clauses, assumptions };
+    if (overruled.length > 0)
+      assumptions.push(
+        `Kubernetes still enforces budget ${someOf(overruled)}: relax it, or drain with --disable-eviction.`,
+      );
+    return { drain: never ? 'never' : waits ? 'waits' : 'at-once', clauses, assumptions };
   };
+  for (const [item, group] of map.groupOf.entries())
+    if (spenders.has(group))
+      for (let copy = map.start[item]; copy < map.start[item + 1]; copy++) budgetsOn[map.holder[copy]].push(group);
   return map;
 }
 
