@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 /** The licence of every library among a bundle's inputs. Libraries with the same text share one copy of it. */
-function noticesOf(inputs: string[]): string {
+export function noticesOf(inputs: string[]): string {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
   const holders = new Map<string, string[]>();
   for (const folder of [...folders].sort()) {
     const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    if (!file) throw new Error(`${name} has no licence file, so it cannot be embedded in a page`);
+    if (!file) throw new Error(`${name} has no licence file, so it cannot be bundled`);
     const text = readFileSync(join(folder, file), 'utf8').trim();
     holders.set(text, [...(holders.get(text) ?? []), `${name} ${version}`]);
   }

@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import type { Options } from 'tsup';
-import { bundlePage } from './page.js';
+import { bundlePage, noticesOf } from './page.js';
 
 async function compileWasm(path: string): Promise<Uint8Array> {
   const { compileString } = await import('assemblyscript/asc');
@@ -70,15 +69,32 @@ export function bundle(...entries: string[]): Options {
   };
 }
 
-/** The build of a command. Commander is bundled in, because loading its files takes half as long as starting Node. */
-export function bundleCommand(): Options {
-  const licence = readFileSync('node_modules/commander/LICENSE', 'utf8');
+/** Writes the licences of the libraries that a build has taken in. */
+const notices: Plugin = {
+  name: 'notices',
+  setup(builder) {
+    builder.initialOptions.metafile = true;
+    builder.onEnd(async ({ metafile }) => {
+      await mkdir('dist', { recursive: true });
+      await writeFile('dist/notices.txt', noticesOf(Object.keys(metafile?.inputs ?? {})));
+    });
+  },
+};
+
+/**
+ * The build of a command. It takes in the modules that match `inside`, since loading them one by one takes several
+ * times as long as starting Node. By default that is the parser of arguments alone.
+ */
+export function bundleCommand(inside: RegExp = /^commander$/): Options {
   return {
     ...bundle('cli'),
-    noExternal: ['commander'],
+    noExternal: [inside],
     minifyWhitespace: true,
-    // Commander is CommonJS, and requires only Node's own modules.
+    // The CommonJS libraries require only Node's own modules.
     banner: { js: 'var require = process.getBuiltinModule;' },
-    onSuccess: () => writeFile('dist/commander-notice.txt', licence),
+    esbuildPlugins: [embed, notices],
+    esbuildOptions(options) {
+      options.mainFields = ['module', 'main'];
+    },
   };
 }

@@ -18,4 +18,4 @@ await build({
   tsconfigRaw: {},
   external: Object.keys({ ...thirdParty('dependencies'), ...thirdParty('optionalDependencies') }),
 });
-copyFileSync(join(ROOT, 'apps/plan/dist/commander-notice.txt'), join(outdir, 'commander-notice.txt'));
+copyFileSync(join(ROOT, 'apps/plan/dist/notices.txt'), join(outdir, 'notices.txt'));

@@ -38,7 +38,7 @@ const ALLOWED = {
   formats: ['network', 'documents', 'clusters'],
   report: ['network'],
   'command-line': ['formats', 'network', 'report'],
-  plan: [...SHELL, 'clusters', 'certificates', 'impact', 'alignment-lattice', 'routed-separation'],
+  plan: [...SHELL, 'solver', 'clusters', 'certificates', 'impact', 'alignment-lattice', 'routed-separation'],
   bench: [
     ...SHELL,
     'replay-monoid',

@@ -1,5 +1,5 @@
 import { badArgument } from '@servicecut/errors';
-import stringWidth from 'string-width';
+import stringWidth from 'fast-string-width';
 import { cellText } from './text.js';
 
 /** A value in a table. Null is shown as empty. */
