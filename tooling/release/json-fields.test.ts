@@ -13,6 +13,7 @@ const MATRIX = '--blocks 64 --redundancy 2 --resident 0.5 --replicates 2 --packe
 const COMMANDS = [
   `servicecut rank ${CDN}`,
   `servicecut check ${CDN} --evict sjc-relay --max-impact 1`,
+  'servicecut check docs/examples/ceph/*.json --evict store-1',
   `servicecut free ${CDN} --size 8000`,
   `servicecut free ${CDN} --size 1e9`,
   `servicecut cut ${SAMPLES}/network.json --target edge-1 --by blocks`,
