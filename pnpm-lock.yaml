@@ -132,47 +132,47 @@ importers:
     dependencies:
       '@servicecut/cpu-accumulator':
         specifier: workspace:^
-        version: link:../../packages/cpu-accumulator
+        version: link:../../packages/packets/cpu-accumulator
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../../packages/errors
+        version: link:../../packages/support/errors
       '@servicecut/formats':
         specifier: workspace:^
-        version: link:../../packages/formats
+        version: link:../../packages/support/formats
       '@servicecut/gpu-accumulator':
         specifier: workspace:^
-        version: link:../../packages/gpu-accumulator
+        version: link:../../packages/packets/gpu-accumulator
       '@servicecut/matrix':
         specifier: workspace:^
-        version: link:../../packages/matrix
+        version: link:../../packages/packets/matrix
       '@servicecut/mean-field':
         specifier: workspace:^
-        version: link:../../packages/mean-field
+        version: link:../../packages/simulation/mean-field
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../../packages/network
+        version: link:../../packages/planning/network
       '@servicecut/online-marking':
         specifier: workspace:^
-        version: link:../../packages/online-marking
+        version: link:../../packages/planning/online-marking
       '@servicecut/placement':
         specifier: workspace:^
-        version: link:../../packages/placement
+        version: link:../../packages/simulation/placement
       '@servicecut/replay-monoid':
         specifier: workspace:^
-        version: link:../../packages/replay-monoid
+        version: link:../../packages/packets/replay-monoid
       '@servicecut/report':
         specifier: workspace:^
-        version: link:../../packages/report
+        version: link:../../packages/support/report
       '@servicecut/simulator':
         specifier: workspace:^
-        version: link:../../packages/simulator
+        version: link:../../packages/simulation/simulator
       '@servicecut/solver':
         specifier: workspace:^
-        version: link:../../packages/solver
+        version: link:../../packages/support/solver
     devDependencies:
       '@servicecut/command-line':
         specifier: workspace:^
-        version: link:../../packages/command-line
+        version: link:../../packages/support/command-line
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -188,41 +188,41 @@ importers:
     dependencies:
       '@servicecut/alignment-lattice':
         specifier: workspace:^
-        version: link:../../packages/alignment-lattice
+        version: link:../../packages/planning/alignment-lattice
       '@servicecut/certificates':
         specifier: workspace:^
-        version: link:../../packages/certificates
+        version: link:../../packages/planning/certificates
       '@servicecut/clusters':
         specifier: workspace:^
-        version: link:../../packages/clusters
+        version: link:../../packages/planning/clusters
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../../packages/errors
+        version: link:../../packages/support/errors
       '@servicecut/formats':
         specifier: workspace:^
-        version: link:../../packages/formats
+        version: link:../../packages/support/formats
       '@servicecut/impact':
         specifier: workspace:^
-        version: link:../../packages/impact
+        version: link:../../packages/planning/impact
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../../packages/network
+        version: link:../../packages/planning/network
       '@servicecut/report':
         specifier: workspace:^
-        version: link:../../packages/report
+        version: link:../../packages/support/report
       '@servicecut/routed-separation':
         specifier: workspace:^
-        version: link:../../packages/routed-separation
+        version: link:../../packages/planning/routed-separation
       '@servicecut/solver':
         specifier: workspace:^
-        version: link:../../packages/solver
+        version: link:../../packages/support/solver
       saxes:
         specifier: ^6.0.0
         version: 6.0.0
     devDependencies:
       '@servicecut/command-line':
         specifier: workspace:^
-        version: link:../../packages/command-line
+        version: link:../../packages/support/command-line
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -231,72 +231,171 @@ importers:
     dependencies:
       '@servicecut/audit-log':
         specifier: workspace:^
-        version: link:../../packages/audit-log
+        version: link:../../packages/caching/audit-log
       '@servicecut/certificates':
         specifier: workspace:^
-        version: link:../../packages/certificates
+        version: link:../../packages/planning/certificates
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../../packages/errors
+        version: link:../../packages/support/errors
       '@servicecut/formats':
         specifier: workspace:^
-        version: link:../../packages/formats
+        version: link:../../packages/support/formats
       '@servicecut/matrix':
         specifier: workspace:^
-        version: link:../../packages/matrix
+        version: link:../../packages/packets/matrix
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../../packages/network
+        version: link:../../packages/planning/network
       '@servicecut/report':
         specifier: workspace:^
-        version: link:../../packages/report
+        version: link:../../packages/support/report
     devDependencies:
       '@servicecut/command-line':
         specifier: workspace:^
-        version: link:../../packages/command-line
+        version: link:../../packages/support/command-line
       commander:
         specifier: ^14.0.0
         version: 14.0.3
 
-  packages/alignment-lattice:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/network':
-        specifier: workspace:^
-        version: link:../network
-
-  packages/audit-log:
+  packages/caching/audit-log:
     dependencies:
       '@noble/hashes':
         specifier: ^2.0.1
         version: 2.5.0
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../errors
+        version: link:../../support/errors
     devDependencies:
       '@servicecut/file-lock':
         specifier: workspace:^
-        version: link:../file-lock
+        version: link:../../support/file-lock
 
-  packages/certificates:
+  packages/caching/crdt-invalidation:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../../planning/network
+    devDependencies:
+      ioredis:
+        specifier: ^5.11.1
+        version: 5.11.1
+
+  packages/caching/lineage-cache:
+    dependencies:
+      '@noble/hashes':
+        specifier: ^2.0.1
+        version: 2.5.0
+      '@servicecut/audit-log':
+        specifier: workspace:^
+        version: link:../audit-log
+      '@servicecut/crdt-invalidation':
+        specifier: workspace:^
+        version: link:../crdt-invalidation
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/policies':
+        specifier: workspace:^
+        version: link:../../simulation/policies
+
+  packages/packets/codec:
     dependencies:
       '@noble/hashes':
         specifier: ^2.0.1
         version: 2.5.0
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../errors
+        version: link:../../support/errors
+      '@servicecut/replay-monoid':
+        specifier: workspace:^
+        version: link:../replay-monoid
+
+  packages/packets/cpu-accumulator:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/replay-monoid':
+        specifier: workspace:^
+        version: link:../replay-monoid
+
+  packages/packets/gpu-accumulator:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/replay-monoid':
+        specifier: workspace:^
+        version: link:../replay-monoid
+      '@webgpu/types':
+        specifier: ^0.1.72
+        version: 0.1.74
+    devDependencies:
+      webgpu:
+        specifier: ^0.6.2
+        version: 0.6.2
+
+  packages/packets/matrix:
+    dependencies:
+      '@servicecut/codec':
+        specifier: workspace:^
+        version: link:../codec
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/formats':
+        specifier: workspace:^
+        version: link:../../support/formats
+      '@servicecut/replay-monoid':
+        specifier: workspace:^
+        version: link:../replay-monoid
+      '@servicecut/report':
+        specifier: workspace:^
+        version: link:../../support/report
+    devDependencies:
+      '@servicecut/file-lock':
+        specifier: workspace:^
+        version: link:../../support/file-lock
+      bullmq:
+        specifier: ^5.81.0
+        version: 5.81.6
+
+  packages/packets/replay-monoid:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+
+  packages/planning/alignment-lattice:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
       '@servicecut/network':
         specifier: workspace:^
         version: link:../network
 
-  packages/clusters:
+  packages/planning/certificates:
+    dependencies:
+      '@noble/hashes':
+        specifier: ^2.0.1
+        version: 2.5.0
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../network
+
+  packages/planning/clusters:
     dependencies:
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../errors
+        version: link:../../support/errors
       '@servicecut/network':
         specifier: workspace:^
         version: link:../network
@@ -309,21 +408,133 @@ importers:
     devDependencies:
       '@servicecut/documents':
         specifier: workspace:^
-        version: link:../documents
+        version: link:../../support/documents
 
-  packages/codec:
+  packages/planning/impact:
     dependencies:
-      '@noble/hashes':
-        specifier: ^2.0.1
-        version: 2.5.0
+      '@servicecut/certificates':
+        specifier: workspace:^
+        version: link:../certificates
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../errors
-      '@servicecut/replay-monoid':
+        version: link:../../support/errors
+      '@servicecut/network':
         specifier: workspace:^
-        version: link:../replay-monoid
+        version: link:../network
+      flatqueue:
+        specifier: ^3.1.0
+        version: 3.1.0
 
-  packages/command-line:
+  packages/planning/network:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      graphology:
+        specifier: ^0.26.0
+        version: 0.26.0(graphology-types@0.24.8)
+      graphology-types:
+        specifier: ^0.24.8
+        version: 0.24.8
+
+  packages/planning/online-marking:
+    dependencies:
+      '@servicecut/certificates':
+        specifier: workspace:^
+        version: link:../certificates
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/impact':
+        specifier: workspace:^
+        version: link:../impact
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../network
+      flatqueue:
+        specifier: ^3.1.0
+        version: 3.1.0
+      tinyqueue:
+        specifier: ^3.0.0
+        version: 3.0.0
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
+
+  packages/planning/routed-separation:
+    dependencies:
+      '@servicecut/certificates':
+        specifier: workspace:^
+        version: link:../certificates
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/impact':
+        specifier: workspace:^
+        version: link:../impact
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../network
+      '@servicecut/solver':
+        specifier: workspace:^
+        version: link:../../support/solver
+      flatqueue:
+        specifier: ^3.1.0
+        version: 3.1.0
+
+  packages/simulation/mean-field:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+
+  packages/simulation/placement:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/policies':
+        specifier: workspace:^
+        version: link:../policies
+      '@servicecut/simulator':
+        specifier: workspace:^
+        version: link:../simulator
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
+
+  packages/simulation/policies:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
+
+  packages/simulation/simulator:
+    dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/policies':
+        specifier: workspace:^
+        version: link:../policies
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
+      '@servicecut/solver':
+        specifier: workspace:^
+        version: link:../../support/solver
+
+  packages/support/command-line:
     dependencies:
       '@servicecut/errors':
         specifier: workspace:^
@@ -333,7 +544,7 @@ importers:
         version: link:../formats
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../network
+        version: link:../../planning/network
       '@servicecut/report':
         specifier: workspace:^
         version: link:../report
@@ -341,29 +552,7 @@ importers:
         specifier: ^14.0.0
         version: 14.0.3
 
-  packages/cpu-accumulator:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/replay-monoid':
-        specifier: workspace:^
-        version: link:../replay-monoid
-
-  packages/crdt-invalidation:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/network':
-        specifier: workspace:^
-        version: link:../network
-    devDependencies:
-      ioredis:
-        specifier: ^5.11.1
-        version: 5.11.1
-
-  packages/documents:
+  packages/support/documents:
     dependencies:
       '@servicecut/errors':
         specifier: workspace:^
@@ -375,21 +564,21 @@ importers:
         specifier: ^3.3.1
         version: 3.3.1
 
-  packages/errors: {}
+  packages/support/errors: {}
 
-  packages/file-lock: {}
+  packages/support/file-lock: {}
 
-  packages/formats:
+  packages/support/formats:
     dependencies:
       '@servicecut/clusters':
         specifier: workspace:^
-        version: link:../clusters
+        version: link:../../planning/clusters
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../errors
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../network
+        version: link:../../planning/network
       js-yaml:
         specifier: ^4.3.3
         version: 4.3.3
@@ -410,166 +599,14 @@ importers:
         specifier: workspace:^
         version: link:../documents
 
-  packages/gpu-accumulator:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/replay-monoid':
-        specifier: workspace:^
-        version: link:../replay-monoid
-      '@webgpu/types':
-        specifier: ^0.1.72
-        version: 0.1.74
-    devDependencies:
-      webgpu:
-        specifier: ^0.6.2
-        version: 0.6.2
-
-  packages/impact:
-    dependencies:
-      '@servicecut/certificates':
-        specifier: workspace:^
-        version: link:../certificates
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/network':
-        specifier: workspace:^
-        version: link:../network
-      flatqueue:
-        specifier: ^3.1.0
-        version: 3.1.0
-
-  packages/lineage-cache:
-    dependencies:
-      '@noble/hashes':
-        specifier: ^2.0.1
-        version: 2.5.0
-      '@servicecut/audit-log':
-        specifier: workspace:^
-        version: link:../audit-log
-      '@servicecut/crdt-invalidation':
-        specifier: workspace:^
-        version: link:../crdt-invalidation
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/policies':
-        specifier: workspace:^
-        version: link:../policies
-
-  packages/matrix:
-    dependencies:
-      '@servicecut/codec':
-        specifier: workspace:^
-        version: link:../codec
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/formats':
-        specifier: workspace:^
-        version: link:../formats
-      '@servicecut/replay-monoid':
-        specifier: workspace:^
-        version: link:../replay-monoid
-      '@servicecut/report':
-        specifier: workspace:^
-        version: link:../report
-    devDependencies:
-      '@servicecut/file-lock':
-        specifier: workspace:^
-        version: link:../file-lock
-      bullmq:
-        specifier: ^5.81.0
-        version: 5.81.6
-
-  packages/mean-field:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-
-  packages/network:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      fastest-levenshtein:
-        specifier: ^1.0.16
-        version: 1.0.16
-      graphology:
-        specifier: ^0.26.0
-        version: 0.26.0(graphology-types@0.24.8)
-      graphology-types:
-        specifier: ^0.24.8
-        version: 0.24.8
-
-  packages/online-marking:
-    dependencies:
-      '@servicecut/certificates':
-        specifier: workspace:^
-        version: link:../certificates
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/impact':
-        specifier: workspace:^
-        version: link:../impact
-      '@servicecut/network':
-        specifier: workspace:^
-        version: link:../network
-      flatqueue:
-        specifier: ^3.1.0
-        version: 3.1.0
-      tinyqueue:
-        specifier: ^3.0.0
-        version: 3.0.0
-    devDependencies:
-      '@servicecut/seeded-random':
-        specifier: workspace:^
-        version: link:../seeded-random
-
-  packages/placement:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/policies':
-        specifier: workspace:^
-        version: link:../policies
-      '@servicecut/simulator':
-        specifier: workspace:^
-        version: link:../simulator
-    devDependencies:
-      '@servicecut/seeded-random':
-        specifier: workspace:^
-        version: link:../seeded-random
-
-  packages/policies:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-    devDependencies:
-      '@servicecut/seeded-random':
-        specifier: workspace:^
-        version: link:../seeded-random
-
-  packages/replay-monoid:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-
-  packages/report:
+  packages/support/report:
     dependencies:
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../errors
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../network
+        version: link:../../planning/network
       fast-string-width:
         specifier: ^3.0.2
         version: 3.0.2
@@ -596,126 +633,89 @@ importers:
         specifier: ^0.24.8
         version: 0.24.8
 
-  packages/routed-separation:
-    dependencies:
-      '@servicecut/certificates':
-        specifier: workspace:^
-        version: link:../certificates
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/impact':
-        specifier: workspace:^
-        version: link:../impact
-      '@servicecut/network':
-        specifier: workspace:^
-        version: link:../network
-      '@servicecut/solver':
-        specifier: workspace:^
-        version: link:../solver
-      flatqueue:
-        specifier: ^3.1.0
-        version: 3.1.0
-
-  packages/seeded-random:
+  packages/support/seeded-random:
     dependencies:
       '@servicecut/errors':
         specifier: workspace:^
         version: link:../errors
 
-  packages/simulator:
-    dependencies:
-      '@servicecut/errors':
-        specifier: workspace:^
-        version: link:../errors
-      '@servicecut/policies':
-        specifier: workspace:^
-        version: link:../policies
-    devDependencies:
-      '@servicecut/seeded-random':
-        specifier: workspace:^
-        version: link:../seeded-random
-      '@servicecut/solver':
-        specifier: workspace:^
-        version: link:../solver
-
-  packages/solver:
+  packages/support/solver:
     dependencies:
       highs:
         specifier: ^1.15.0
         version: 1.15.4
 
-  tooling:
+  tooling/integration:
     devDependencies:
       '@servicecut/alignment-lattice':
         specifier: workspace:^
-        version: link:../packages/alignment-lattice
+        version: link:../../packages/planning/alignment-lattice
       '@servicecut/audit-log':
         specifier: workspace:^
-        version: link:../packages/audit-log
+        version: link:../../packages/caching/audit-log
       '@servicecut/certificates':
         specifier: workspace:^
-        version: link:../packages/certificates
+        version: link:../../packages/planning/certificates
       '@servicecut/clusters':
         specifier: workspace:^
-        version: link:../packages/clusters
+        version: link:../../packages/planning/clusters
       '@servicecut/codec':
         specifier: workspace:^
-        version: link:../packages/codec
+        version: link:../../packages/packets/codec
       '@servicecut/cpu-accumulator':
         specifier: workspace:^
-        version: link:../packages/cpu-accumulator
+        version: link:../../packages/packets/cpu-accumulator
       '@servicecut/crdt-invalidation':
         specifier: workspace:^
-        version: link:../packages/crdt-invalidation
+        version: link:../../packages/caching/crdt-invalidation
       '@servicecut/errors':
         specifier: workspace:^
-        version: link:../packages/errors
+        version: link:../../packages/support/errors
       '@servicecut/formats':
         specifier: workspace:^
-        version: link:../packages/formats
+        version: link:../../packages/support/formats
       '@servicecut/gpu-accumulator':
         specifier: workspace:^
-        version: link:../packages/gpu-accumulator
+        version: link:../../packages/packets/gpu-accumulator
       '@servicecut/impact':
         specifier: workspace:^
-        version: link:../packages/impact
+        version: link:../../packages/planning/impact
       '@servicecut/lineage-cache':
         specifier: workspace:^
-        version: link:../packages/lineage-cache
+        version: link:../../packages/caching/lineage-cache
       '@servicecut/matrix':
         specifier: workspace:^
-        version: link:../packages/matrix
+        version: link:../../packages/packets/matrix
       '@servicecut/mean-field':
         specifier: workspace:^
-        version: link:../packages/mean-field
+        version: link:../../packages/simulation/mean-field
       '@servicecut/network':
         specifier: workspace:^
-        version: link:../packages/network
+        version: link:../../packages/planning/network
       '@servicecut/online-marking':
         specifier: workspace:^
-        version: link:../packages/online-marking
+        version: link:../../packages/planning/online-marking
       '@servicecut/placement':
         specifier: workspace:^
-        version: link:../packages/placement
+        version: link:../../packages/simulation/placement
       '@servicecut/policies':
         specifier: workspace:^
-        version: link:../packages/policies
+        version: link:../../packages/simulation/policies
       '@servicecut/replay-monoid':
         specifier: workspace:^
-        version: link:../packages/replay-monoid
+        version: link:../../packages/packets/replay-monoid
       '@servicecut/report':
         specifier: workspace:^
-        version: link:../packages/report
+        version: link:../../packages/support/report
       '@servicecut/routed-separation':
         specifier: workspace:^
-        version: link:../packages/routed-separation
+        version: link:../../packages/planning/routed-separation
       '@servicecut/simulator':
         specifier: workspace:^
-        version: link:../packages/simulator
+        version: link:../../packages/simulation/simulator
       '@servicecut/solver':
         specifier: workspace:^
-        version: link:../packages/solver
+        version: link:../../packages/support/solver
       ioredis:
         specifier: ^5.11.1
         version: 5.11.1

@@ -1,7 +1,7 @@
 packages:
-  - packages/*
+  - packages/*/*
   - apps/*
-  - tooling
+  - tooling/integration
 
 # Lets `npx -y pnpm@10 start` work in a fresh clone.
 verifyDepsBeforeRun: install

@@ -1,18 +1,19 @@
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
-
-const PACKAGES = fileURLToPath(new URL('packages', import.meta.url));
+import { workspaceMembers } from './tooling/testing/workspace.js';
 
 export default defineConfig({
   resolve: {
     // Any test may use any built package, without that becoming a dependency of the package under test.
-    alias: [
-      { find: /^@servicecut\/([^/]+)$/, replacement: `${PACKAGES}/$1/dist/index.js` },
-      { find: /^@servicecut\/([^/]+)\/(.+)$/, replacement: `${PACKAGES}/$1/dist/$2.js` },
-    ],
+    alias: workspaceMembers('packages').flatMap(({ manifest, path }) =>
+      Object.entries(manifest.exports ?? {}).map(([subpath, target]) => ({
+        find: new RegExp(`^${manifest.name}${subpath.slice(1)}$`),
+        replacement: join(path, target.default),
+      })),
+    ),
   },
   test: {
-    include: ['{packages,apps}/*/test/**/*.test.ts', 'tooling/test/**/*.test.ts'],
+    include: ['{packages/*,apps}/*/test/**/*.test.ts', 'tooling/integration/test/**/*.test.ts'],
     setupFiles: ['tooling/testing/setup.ts'],
     // Built packages load as users load them, which also keeps their hot loops at full speed.
     server: { deps: { external: [/\/dist\//] } },

@@ -18,7 +18,7 @@ export function playground(): (script: string, input?: string) => SpawnSyncRetur
     writeFileSync(join(cwd, 'bin', name), `#!/bin/sh\nexec node '${entryOf(app)}' "$@"\n`, { mode: 0o755 });
   }
   symlinkSync(join(ROOT, 'docs'), join(cwd, 'docs'));
-  symlinkSync(join(ROOT, 'tooling/node_modules'), join(cwd, 'node_modules'));
+  symlinkSync(join(ROOT, 'tooling/integration/node_modules'), join(cwd, 'node_modules'));
   const env = { ...process.env, NO_COLOR: '1', PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
   return (script, input) => spawnSync('bash', ['-c', script], { cwd, env, input, encoding: 'utf8' });
 }

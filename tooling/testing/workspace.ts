@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { ROOT } from './commands.js';
 
 export interface Manifest {
@@ -21,12 +21,16 @@ export interface Member {
 }
 
 export function workspaceMembers(...groups: ('packages' | 'apps')[]): Member[] {
-  return groups.flatMap((group) =>
-    readdirSync(join(ROOT, group)).map((name) => {
-      const path = join(ROOT, group, name);
-      return { name, path, manifest: JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')) };
-    }),
+  const inside = (folder: string): string[] => readdirSync(folder).map((name) => join(folder, name));
+  // Packages lie one level deeper, in their wings.
+  const paths = groups.flatMap((group) =>
+    group === 'apps' ? inside(join(ROOT, group)) : inside(join(ROOT, group)).flatMap(inside),
   );
+  return paths.map((path) => ({
+    name: basename(path),
+    path,
+    manifest: JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')),
+  }));
 }
 
 export function publishedMembers(): Member[] {

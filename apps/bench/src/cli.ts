@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { createProgram, example, run } from '@servicecut/command-line';
 import manifest from '../package.json' with { type: 'json' };
-import { addModelCommand } from './flags/model.js';
-import { addNetworkCommand } from './flags/network.js';
+import { addModelCommand } from './commands/model/flags.js';
+import { addNetworkCommand } from './commands/network/flags.js';
+import { addPlacementCommand } from './commands/placement/flags.js';
 import { addPacketCommands } from './flags/packets.js';
-import { addPlacementCommand } from './flags/placement.js';
 import { addTraceCommands } from './flags/traces.js';
 
 const program = createProgram('servicecut-bench', 'Packet streams and cache simulations.', manifest.version);

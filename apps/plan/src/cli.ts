@@ -44,7 +44,7 @@ eviction(
   'rank',
   'price every block and choose the safest; exits 1 if none can go',
   `${EXAMPLE} --certificate proof.json`,
-).action(async (file, flags) => (await import('./rank.js')).rankCommand(file, flags));
+).action(async (file, flags) => (await import('./commands/rank/action.js')).rankCommand(file, flags));
 
 eviction(
   'check',
@@ -54,11 +54,11 @@ eviction(
   .requiredOption('--evict <blocks>', 'block ids, separated by commas', collect)
   .option('--remove', 'the blocks go for good, so they must hold no copy')
   .option('--max-impact <weight>', 'also exit 1 if more than this is cut off', decimal)
-  .action(async (file, flags) => (await import('./check.js')).checkCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/check/action.js')).checkCommand(file, flags));
 
 search('free', 'free a size with the least joint impact; exits 1 if that cannot be done', `${EXAMPLE} --size 20000`)
   .requiredOption('--size <size>', 'how much to free, such as 5000 or 2TB')
-  .action(async (file, flags) => (await import('./plans.js')).freeCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/free/action.js')).freeCommand(file, flags));
 
 search(
   'cut',
@@ -67,7 +67,7 @@ search(
 )
   .requiredOption('--target <locations>', 'location ids, separated by commas', collect)
   .addOption(new Option('--by <unit>', 'what is evicted').choices(['locations', 'blocks']).default('blocks'))
-  .action(async (file, flags) => (await import('./plans.js')).cutCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/free/action.js')).cutCommand(file, flags));
 
 question(
   'explain',
@@ -78,7 +78,7 @@ question(
   .option('--evict <blocks>', 'suppose that these blocks are gone', collect)
   .action(async (words, flags, command) => {
     if (words.length < 2) command.error("error: missing required argument 'demand'");
-    await (await import('./explain.js')).explainCommand(words.slice(0, -1), words.at(-1), flags);
+    await (await import('./commands/explain/action.js')).explainCommand(words.slice(0, -1), words.at(-1), flags);
   });
 
 query(
@@ -87,11 +87,11 @@ query(
   `${EXAMPLE} --target edge-fra-1a`,
 )
   .option('--target <locations>', 'locations to remove; exits 1 if a protected one would go with them', collect)
-  .action(async (file, flags) => (await import('./capacity.js')).capacityCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/capacity/action.js')).capacityCommand(file, flags));
 
 command('convert', 'print any input as a network file', 'docs/examples/links.csv --origin origin --out network.json')
   .option('--out <file>', 'write to a file instead')
   .option('--json', 'accepted for uniformity: the output is always JSON')
-  .action(async (file, flags) => (await import('./convert.js')).convertCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/convert/action.js')).convertCommand(file, flags));
 
 await run(program);

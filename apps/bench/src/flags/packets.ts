@@ -22,7 +22,7 @@ export function addPacketCommands(program: Command): void {
     .addOption(new Option('--seed <number>', 'any 64-bit number').argParser(bigInteger).default(1n, '1'))
     .addOption(new Option('--from <counter>', 'the first packet').argParser(bigInteger).default(0n, '0'))
     .requiredOption('--packets <count>', 'how many packets', bigInteger)
-    .action(async (flags) => (await import('../stream.js')).streamCommand(flags));
+    .action(async (flags) => (await import('../commands/stream/action.js')).streamCommand(flags));
 
   const matrixSample = '--out run --blocks 4096,16384 --packets 1e6 --replicates 1';
   const seconds = new Option('--seconds <time>', 'time each run instead').argParser(decimal);
@@ -41,11 +41,11 @@ export function addPacketCommands(program: Command): void {
     .option('--crossover [seconds]', 'first time 1 counter bank against 32 on WebGPU (default: 2 s a run)', decimal)
     .option('--redis <url>', 'leave the work to workers, through this server')
     .option('--job-packets <count>', 'packets in one job for a worker (default: 2^26)', bigInteger)
-    .action(async (flags) => (await import('../matrix.js')).matrixCommand(flags));
+    .action(async (flags) => (await import('../commands/matrix/action.js')).matrixCommand(flags));
 
   withBackendFlags(
     command(program, 'worker', 'run jobs for "matrix --redis" until stopped', '--redis redis://127.0.0.1:6379'),
   )
     .requiredOption('--redis <url>', 'the server that holds the queue')
-    .action(async (flags) => (await import('../worker.js')).workerCommand(flags));
+    .action(async (flags) => (await import('../commands/worker/action.js')).workerCommand(flags));
 }

@@ -38,7 +38,7 @@ export function addTraceCommands(program: Command): void {
       decimal,
     )
     .option('--threads <count>', '(default: one for each core)', wholeNumber)
-    .action(async (file, flags) => (await import('../trace.js')).traceCommand(file, flags));
+    .action(async (file, flags) => (await import('../commands/trace/action.js')).traceCommand(file, flags));
 
   simulation(
     program,
@@ -53,7 +53,7 @@ export function addTraceCommands(program: Command): void {
       listOf(String),
     )
     .requiredOption('--capacity <blocks>', 'numbers of blocks', listOf(wholeNumber))
-    .action(async (file, flags) => (await import('../prefix.js')).prefixCommand(file, flags));
+    .action(async (file, flags) => (await import('../commands/prefix/action.js')).prefixCommand(file, flags));
 
   const delayedSample =
     '--workload renewal:keys=1000:requests=1e5 --fetch-steps 200 --policy lru,lru-mad,belady-mad --capacity 50';
@@ -76,5 +76,5 @@ export function addTraceCommands(program: Command): void {
     .requiredOption('--capacity <counts>', '1000 objects, or 10% of the distinct keys', listOf(String))
     .option('--force-admission', 'optimal may not decline an arrival')
     .option('--time-limit <seconds>', 'for optimal, at each capacity', decimal, 10)
-    .action(async (file, flags) => (await import('../delayed.js')).delayedCommand(file, flags));
+    .action(async (file, flags) => (await import('../commands/delayed/action.js')).delayedCommand(file, flags));
 }

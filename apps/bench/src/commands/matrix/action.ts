@@ -1,0 +1,121 @@
+import { constants } from 'node:os';
+import { dirname, relative } from 'node:path';
+import {
+  checkOutput,
+  type DeliveryFlags,
+  deliver,
+  showProgress,
+  warn,
+  writeOutput,
+} from '@servicecut/command-line/actions';
+import { openGpuAccumulator } from '@servicecut/gpu-accumulator/node';
+import {
+  type Crossover,
+  type Executor,
+  localExecutor,
+  type MatrixPlan,
+  type MatrixRow,
+  PAPER_PLAN,
+  type Result,
+  rowsOf,
+  runCrossover,
+} from '@servicecut/matrix';
+import { matrixCharts, runMatrix } from '@servicecut/matrix/node';
+import { redisExecutor } from '@servicecut/matrix/redis';
+import { type Cell, printable, rounded, type Table, tableOf, tableText } from '@servicecut/report';
+import { type BackendFlags, withBackend } from '../../backend.js';
+
+interface MatrixFlags extends BackendFlags, DeliveryFlags, Partial<Omit<MatrixPlan, 'length'>> {
+  out: string;
+  packets?: bigint;
+  seconds?: number;
+  crossover?: number | true;
+  redis?: string;
+  jobPackets?: bigint;
+  report?: string;
+}
+
+const CROSSOVER_SECONDS = 2;
+
+const COLUMNS: Record<string, (row: MatrixRow) => Cell> = {
+  blocks: (row) => row.blocks,
+  r: (row) => row.redundancy,
+  q: (row) => row.resident,
+  n: (row) => row.replicates,
+  Gpkt: (row) => rounded(row.packets / 1e9, 3),
+  GiB: (row) => rounded(row.bytes / 2 ** 30, 1),
+  'Gpkt/s': (row) => rounded(row.packetsPerSecond / 1e9, 3),
+  'U0 %': (row) => rounded(row.zeroParentsPercent, 3),
+  'U1 %': (row) => rounded(row.oneParentPercent, 3),
+  'Imin ppb': (row) => rounded(row.leastImpactPpb, 1),
+  LRU: (row) => rounded(row.lruDamage, 2),
+  FIFO: (row) => rounded(row.fifoDamage, 2),
+  random: (row) => rounded(row.randomDamage, 2),
+  'CPU %': (row) => rounded(row.hostCpuPercent, 0),
+  MiB: (row) => rounded(row.hostMemoryMiB, 0),
+};
+
+function tableOne(rows: MatrixRow[]): Table {
+  return { columns: Object.keys(COLUMNS), rows: rows.map((row) => Object.values(COLUMNS).map((cell) => cell(row))) };
+}
+
+function planOf(flags: MatrixFlags): MatrixPlan {
+  const { packets, seconds } = flags;
+  const { blocks, redundancy, resident, replicates, seed, length } = { ...PAPER_PLAN, ...flags };
+  const chosen = packets !== undefined ? { packets } : seconds !== undefined ? { seconds } : length;
+  return { blocks, redundancy, resident, replicates, seed, length: chosen };
+}
+
+async function crossoverOf({ crossover }: MatrixFlags): Promise<Crossover | undefined> {
+  if (crossover === undefined) return undefined;
+  return runCrossover(
+    (banks) => openGpuAccumulator({ mode: 'banked', banks }),
+    crossover === true ? CROSSOVER_SECONDS : crossover,
+  );
+}
+
+/** Runs the matrix with its progress shown. Ctrl-C ends the process in good order, and says how to go on. */
+async function runResumably(flags: MatrixFlags, executor: Executor, crossover?: Crossover): Promise<Result[]> {
+  const progress = showProgress('runs');
+  const onProgress = (done: number, runs: number): void => progress.update(done / runs);
+  const leave = (signal: 'SIGINT' | 'SIGTERM'): never => {
+    progress.end();
+    console.error('Stopped. The finished runs are kept, and the same command goes on from them.');
+    process.exit(128 + constants.signals[signal]);
+  };
+  process.on('SIGINT', leave).on('SIGTERM', leave);
+  try {
+    return await runMatrix(flags.out, planOf(flags), { executor, crossover, onProgress });
+  } finally {
+    progress.end();
+    process.off('SIGINT', leave).off('SIGTERM', leave);
+  }
+}
+
+export async function matrixCommand(flags: MatrixFlags): Promise<void> {
+  // The run makes its own folder and those above it, so a report may go there before they exist.
+  if (flags.report !== undefined && relative(dirname(flags.report), flags.out).startsWith('..'))
+    checkOutput(flags.report);
+  const crossover = await crossoverOf(flags);
+  const run = (executor: Executor): Promise<Result[]> => runResumably(flags, executor, crossover);
+  const results = await (flags.redis === undefined
+    ? withBackend(flags, (accumulator) => run(localExecutor(accumulator)))
+    : run(redisExecutor({ url: flags.redis, jobPackets: flags.jobPackets, onWarning: warn })));
+  const rows = rowsOf(results);
+  const devices = [...new Set(results.map(({ device }) => device))];
+  if (flags.report !== undefined) {
+    const { chartReport } = await import('@servicecut/report/html');
+    await writeOutput(flags.report, chartReport(await matrixCharts(flags.out, planOf(flags), results)));
+  }
+  deliver(flags, {
+    json: () => ({ rows, devices, crossover }),
+    csv: () => tableOf(rows),
+    text: () => [
+      tableText(tableOne(rows)),
+      'LRU, FIFO and random are damage ratios of seeded random orders, as in the paper: mostly luck, and not policies.',
+      crossover &&
+        `32 counter banks ran at ${crossover.gain.toFixed(3)} times the speed of one, with ${crossover.device}.`,
+      printable(`Ran with ${devices.join('; ')}. Check it with: servicecut-verify ${flags.out}`),
+    ],
+  });
+}

@@ -1,0 +1,27 @@
+import { addNetworkFlags, listOf, wholeNumber } from '@servicecut/command-line';
+import { type Command, Option } from 'commander';
+import { measurement } from '../../flags/command.js';
+
+export function addNetworkCommand(program: Command): void {
+  const sample = 'docs/examples/cdn.json --capacity 70% --count 2000';
+  const marks = new Option('--marks <what>', 'which blocks a request counts as a use of');
+  const command = measurement(
+    program,
+    'network',
+    'replay requests over a network under several eviction policies',
+    sample,
+  )
+    .argument('<file>', 'the network; - for standard input')
+    .option('--capacity <size>', 'a size, or a share of all locations', '70%')
+    .option('--count <requests>', 'how many to draw, in proportion to weights', wholeNumber, 10_000)
+    .addOption(new Option('--trace <file>', 'replay these instead: one demand id a line').conflicts('count'))
+    .option(
+      '--policy <names>',
+      'of marking, landlord, least-impact, lru, fifo, lfu, random (default: all)',
+      listOf(String),
+    )
+    .addOption(marks.choices(['path', 'server']).default('path'))
+    .option('--seed <number>', 'for the draws', wholeNumber, 1)
+    .action(async (file, flags) => (await import('./action.js')).networkCommand(file, flags));
+  addNetworkFlags(command);
+}

@@ -1,0 +1,197 @@
+import { checkEntryOptions, checkKey, checkLoader, checkOptions } from './checks.js';
+import { Lineage } from './lineage.js';
+import { Fetcher } from './loading/fetcher.js';
+import type { CacheStats, EntryOptions, FetchOptions, LineageOptions, Loader } from './options.js';
+import type { Entries } from './store/entries.js';
+
+/**
+ * A bounded cache whose entries know their parents. When an entry is deleted, replaced, expired or evicted, all that
+ * descends from it goes in the same step.
+ */
+export class LineageCache<Value = unknown> {
+  readonly #lineage: Lineage<Value>;
+  readonly #entries: Entries<Value>;
+  readonly #fetcher: Fetcher<Value>;
+  /** Says whether anything may be served: the replica, if there is one, until the cache is closed. */
+  #lease: { readonly serving: boolean } | undefined;
+  readonly #unsubscribe: (() => void) | undefined;
+
+  constructor(options: LineageOptions<Value>) {
+    checkOptions(options);
+    const lineage = new Lineage(this, options);
+    this.#lineage = lineage;
+    this.#entries = lineage.entries;
+    this.#fetcher = new Fetcher(this, lineage);
+    this.#lease = options.replica;
+    this.#unsubscribe = options.replica?.subscribe({
+      onInvalidate(keys) {
+        const told = new Set(keys);
+        for (const key of told) lineage.invalidate(key, 'remote', told);
+        lineage.remover.finishUnattended();
+      },
+      onReset() {
+        lineage.clear('remote');
+        lineage.remover.finishUnattended();
+      },
+    });
+  }
+
+  /** The number of entries, counting any that have expired unnoticed. */
+  get size(): number {
+    return this.#entries.count;
+  }
+
+  /** Their total size, which is their number unless the cache has a `maxSize`. */
+  get totalSize(): number {
+    return this.#entries.totalSize;
+  }
+
+  get stats(): CacheStats {
+    return structuredClone(this.#lineage.stats);
+  }
+
+  get(key: string): Value | undefined {
+    const lineage = this.#lineage;
+    if (lineage.loads.isWatching) this.#fetcher.noteRead(key);
+    const slot = this.#findValue(key);
+    let value: Value | undefined;
+    if (slot < 0) lineage.stats.misses++;
+    else {
+      value = this.#entries.values[slot];
+      lineage.stats.hits++;
+      this.#entries.hit(slot);
+    }
+    lineage.remover.finishUnattended();
+    return value;
+  }
+
+  /** As {@link get}, but it does not count as a use. */
+  peek(key: string): Value | undefined {
+    if (this.#lineage.loads.isWatching) this.#fetcher.noteRead(key);
+    const slot = this.#findValue(key);
+    const value = slot < 0 ? undefined : this.#entries.values[slot];
+    this.#lineage.remover.finishUnattended();
+    return value;
+  }
+
+  has(key: string): boolean {
+    const slot = this.#findValue(key);
+    this.#lineage.remover.finishUnattended();
+    return slot >= 0;
+  }
+
+  /**
+   * Stores a value. If the key had one, what was derived from that goes. Setting undefined deletes.
+   *
+   * @throws `ServicecutError` if a parent would make a cycle. Nothing is changed then.
+   */
+  set(key: string, value: Value | undefined, options?: EntryOptions): this {
+    if (value === undefined) {
+      this.delete(key);
+      return this;
+    }
+    const lineage = this.#lineage;
+    checkKey(key);
+    if (options !== undefined) checkEntryOptions(options);
+    lineage.set(key, value, lineage.sizeOf(key, value, options), options);
+    lineage.remover.finish();
+    return this;
+  }
+
+  /** Removes a key and all that descends from it, whether or not the key is cached. Returns whether it was. */
+  delete(key: string): boolean {
+    checkKey(key);
+    const hadValue = this.#lineage.invalidate(key, 'delete');
+    this.#lineage.remover.finish();
+    return hadValue;
+  }
+
+  /**
+   * The cached value, or else the loader's. Callers share one load. If the key or an ancestor is invalidated meanwhile,
+   * those already waiting still get the value, but it is not stored, and later callers load again.
+   */
+  async fetch(key: string, loader: Loader<Value>, options: FetchOptions = {}): Promise<Value> {
+    checkKey(key);
+    checkLoader(loader);
+    checkEntryOptions(options);
+    const value = this.get(key);
+    return value !== undefined ? value : this.#load(key, loader, options, this.#lineage.loads.clock);
+  }
+
+  /** Keeps an entry and its ancestors from eviction, though not from invalidation. Returns whether it is cached. */
+  pin(key: string): boolean {
+    return this.#setPinned(key, true);
+  }
+
+  unpin(key: string): boolean {
+    return this.#setPinned(key, false);
+  }
+
+  /** The cached keys that deleting this one would take along, nearest first. */
+  impactOf(key: string): string[] {
+    const { graph, values, expires } = this.#entries;
+    const now = this.#lineage.now();
+    const isCached = (each: number): boolean => values[each] !== undefined && !(expires && expires[each] <= now);
+    const slot = graph.slotOf(key);
+    const below = slot < 0 ? [] : graph.closureOf(slot).slots.slice(1);
+    return below.filter(isCached).map((each) => graph.keys[each] as string);
+  }
+
+  /** The cached keys, in no promised order. */
+  *keys(): Generator<string> {
+    for (const key of [...this.#entries.graph.keys]) if (key !== undefined && this.has(key)) yield key;
+  }
+
+  /** Empties this cache, and discards the loads under way. Other replicas keep theirs. */
+  clear(): void {
+    this.#lineage.clear('clear');
+    this.#lineage.remover.finish();
+  }
+
+  /** Removes what has expired. Without this, an expired entry goes when it is next read or evicted. */
+  purgeExpired(): void {
+    this.#lineage.purgeExpired();
+    this.#lineage.remover.finish();
+  }
+
+  /** Does at once what staged cascades have left for later. */
+  flush(): void {
+    this.#lineage.remover.flush();
+  }
+
+  /** Empties the cache, which misses from then on. The replica and the audit log are yours to close. */
+  close(): void {
+    this.#lease = { serving: false };
+    this.#unsubscribe?.();
+    this.#lineage.clear('clear');
+    this.flush();
+  }
+
+  #load(key: string, loader: Loader<Value>, options: FetchOptions, asked: number): Value | Promise<Value> {
+    try {
+      // Since the miss, a callback may have set the key, or the replica may have caught up.
+      const slot = this.#findValue(key);
+      if (slot >= 0) return this.#entries.values[slot] as Value;
+      const isHeld = this.#entries.values[this.#lineage.find(key)] !== undefined;
+      return isHeld || this.#lease?.serving === false
+        ? this.#fetcher.bypass(key, loader)
+        : this.#fetcher.load(key, loader, options, asked, async () => this.#load(key, loader, options, asked));
+    } finally {
+      this.#lineage.remover.finishUnattended();
+    }
+  }
+
+  #findValue(key: string): number {
+    if (this.#lease !== undefined && !this.#lease.serving) return -1;
+    const slot = this.#lineage.find(key);
+    return slot >= 0 && this.#entries.values[slot] !== undefined ? slot : -1;
+  }
+
+  #setPinned(key: string, pinned: boolean): boolean {
+    const slot = this.#lineage.find(key);
+    const isCached = slot >= 0 && this.#entries.values[slot] !== undefined;
+    if (isCached) this.#entries.setPinned(slot, pinned);
+    this.#lineage.remover.finish();
+    return isCached;
+  }
+}

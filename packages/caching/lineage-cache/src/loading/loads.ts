@@ -1,0 +1,156 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { ServicecutError } from '@servicecut/errors';
+import type { LoadWatcher } from '../removal/remover.js';
+import { type Entries, LOADING } from '../store/entries.js';
+
+/** Keys remembered as lately invalidated. Past this, older loads are discarded if they name a parent late. */
+const MOST_JOURNAL = 100_000;
+
+/**
+ * By cache, the load that is discovering its parents. All caches share it, because in Node 20 each such store slows
+ * every promise of the process, and is never collected.
+ */
+let discovery: AsyncLocalStorage<ReadonlyMap<unknown, Load<unknown> | undefined>> | undefined;
+
+export interface Load<Value> {
+  readonly slot: number;
+  readonly key: string;
+  /** Each with the journal's clock when it was linked. From then on, cascades find the load by themselves. */
+  readonly parents: Map<string, number>;
+  /** The journal's clock when it began. */
+  readonly began: number;
+  readonly promise: Promise<Value>;
+  /** How many have asked for it, the sum of the times at which they did, and the last of those. */
+  readonly askers: { count: number; timeSum: number; last: number };
+  /** False once it has ended or been invalidated, when its slot may be another's. */
+  isCurrent: boolean;
+  /** It was invalidated before its loader returned. */
+  isStale: boolean;
+}
+
+/** The loads under way. A load is an edge from each of its parents, so cascades find it as they find entries. */
+export class Loads<Value> implements LoadWatcher {
+  /** Loads that go past a cache which cannot vouch for itself. They are shared, and never stored. */
+  readonly bypassing: Map<string, Promise<Value>> = new Map();
+  isWatching = false;
+  /** How often a load has named a parent that had changed already. */
+  lateSpoils = 0;
+  readonly #entries: Entries<Value>;
+  readonly #bySlot = new Map<number, Load<Value>>();
+  readonly #journal = new Map<string, number>();
+  /** Sources that were evicted. Their data is as it was, until they are set. */
+  readonly #evicted = new Map<string, number>();
+  #clock = 0;
+  #forgottenUntil = 0;
+
+  constructor(entries: Entries<Value>) {
+    this.#entries = entries;
+  }
+
+  /** Counts the changes made while loads were under way. */
+  get clock(): number {
+    return this.#clock;
+  }
+
+  at(slot: number): Load<Value> | undefined {
+    return this.#bySlot.get(slot);
+  }
+
+  /** The load, still current, whose loader is running this code and asked to discover its parents. */
+  get discovering(): Load<Value> | undefined {
+    const load = this.isWatching ? discovery?.getStore()?.get(this) : undefined;
+    return load?.isCurrent ? (load as Load<Value>) : undefined;
+  }
+
+  requireDiscovery(): void {
+    const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
+    if (!hooks)
+      throw new ServicecutError('unavailable', 'discovering parents needs AsyncLocalStorage', {
+        fix: 'Call dependsOn in the loader',
+      });
+    discovery ??= new hooks.AsyncLocalStorage();
+  }
+
+  /** Runs a loader so that its own nested reads, and no others, count for `load`. */
+  within<Result>(load: Load<Value> | undefined, run: () => Result): Result {
+    const outer = discovery?.getStore();
+    return discovery && outer?.get(this) !== load ? discovery.run(new Map(outer).set(this, load), run) : run();
+  }
+
+  begin(slot: number, key: string, promise: Promise<Value>): Load<Value> {
+    const { graph } = this.#entries;
+    const parents = new Map(graph.parentsOf(slot).map((parent) => [graph.keys[parent] as string, this.#clock]));
+    const load = {
+      slot,
+      key,
+      parents,
+      began: this.#clock,
+      promise,
+      askers: { count: 0, timeSum: 0, last: 0 },
+      isCurrent: true,
+      isStale: false,
+    };
+    graph.raise(slot, LOADING);
+    this.#bySlot.set(slot, load);
+    this.isWatching = true;
+    return load;
+  }
+
+  end(load: Load<Value>): void {
+    load.isCurrent = false;
+    this.#entries.graph.lower(load.slot, LOADING);
+    this.#bySlot.delete(load.slot);
+    this.rest();
+  }
+
+  /** Stops watching if nothing is under way. */
+  rest(): void {
+    this.isWatching = this.#bySlot.size + this.bypassing.size > 0;
+    if (this.#bySlot.size === 0) this.#forget();
+  }
+
+  invalidated(key: string, loadingSlot: number): void {
+    this.#note(this.#journal, key);
+    this.bypassing.clear();
+    const load = this.#bySlot.get(loadingSlot);
+    if (load) this.end(load);
+  }
+
+  /** An evicted key's ancestors and deadline may be forgotten, which spoils a load that names it only afterwards. */
+  evicted(slot: number): void {
+    const { graph, expires } = this.#entries;
+    const isSource = !graph.hasParents(slot) && !Number.isFinite(expires?.[slot]);
+    this.#note(isSource ? this.#evicted : this.#journal, graph.keys[slot] as string);
+  }
+
+  /** Setting a key that was evicted is a replacement, for the loads that could have read it. */
+  admitted(key: string): void {
+    const evictedAt = this.#evicted.get(key) ?? 0;
+    if (evictedAt > (this.#journal.get(key) ?? 0)) this.#journal.set(key, evictedAt);
+  }
+
+  /** Whether any of these parents, or an ancestor of one, may have changed before the load was linked to it. */
+  mayHaveChanged(keys: readonly string[], { began, parents }: Load<Value>): boolean {
+    if (this.#clock === began) return false;
+    const { graph } = this.#entries;
+    const above = new Set(keys.filter((key) => parents.get(key) !== began));
+    for (const key of above) {
+      if ((this.#journal.get(key) ?? this.#forgottenUntil) > began) return true;
+      const slot = graph.slotOf(key);
+      if (slot >= 0) for (const parent of graph.parentsOf(slot)) above.add(graph.keys[parent] as string);
+    }
+    return false;
+  }
+
+  #note(journal: Map<string, number>, key: string): void {
+    if (journal.size >= MOST_JOURNAL) this.#forget();
+    journal.set(key, ++this.#clock);
+  }
+
+  #forget(): void {
+    if (this.#journal.size + this.#evicted.size === 0) return;
+    this.#forgottenUntil = ++this.#clock;
+    this.#journal.clear();
+    this.#evicted.clear();
+  }
+}

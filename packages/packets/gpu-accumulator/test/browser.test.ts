@@ -1,0 +1,41 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
+import { summaryToJson } from '@servicecut/replay-monoid';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { launchBrowser } from '../../../../tooling/testing/browser.js';
+
+const PROGRAM = `
+import { summaryToJson } from '@servicecut/replay-monoid';
+import { createGpuAccumulator } from './dist/index.js';
+globalThis.run = async (mode, scenario, interval) => {
+  const accumulator = await createGpuAccumulator(navigator.gpu, { mode });
+  const summary = summaryToJson(await accumulator.accumulate(scenario, interval));
+  await accumulator.close();
+  return { summary, software: accumulator.software };
+};`;
+
+test("every mode equals the CPU kernel on Chromium's own device", async (context) => {
+  const browser = await launchBrowser(context, '--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader');
+  const resolveDir = fileURLToPath(new URL('..', import.meta.url));
+  const { outputFiles } = await build({ stdin: { contents: PROGRAM, resolveDir }, bundle: true, write: false });
+  // WebGPU needs a secure context, which loopback is.
+  const server = createServer((_, response) => {
+    response.setHeader('content-type', 'text/html; charset=utf-8').end(`<script>${outputFiles[0].text}</script>`);
+  }).listen(0, '127.0.0.1');
+  context.onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+
+  const scenario = { blocks: 256, redundancy: 4, resident: 0.3, seed: 2n ** 63n + 1n };
+  const interval = { from: 2n ** 32n - 100_000n, packets: 300_001n };
+  const summary = summaryToJson(await (await createCpuAccumulator()).accumulate(scenario, interval));
+  for (const mode of ['direct', 'banked', 'grouped']) {
+    const actual = await page.evaluate((args) => globalThis.run(...args), [mode, scenario, interval]);
+    expect(actual, mode).toEqual({ summary, software: true });
+  }
+});

@@ -1,0 +1,3 @@
+import { bundle } from '../../../tooling/config/tsup.js';
+
+export default bundle('index');

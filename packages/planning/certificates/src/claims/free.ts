@@ -1,0 +1,72 @@
+import { quote } from '@servicecut/errors';
+import { type Network, rowOf, toAmount, unitsFor } from '@servicecut/network';
+import { judgeBound } from '../evidence/bound.js';
+import { checkPlan, type ProvedPlan } from '../evidence/plan.js';
+import type { Finding } from '../finding.js';
+import { expectClaim, fieldsOf, reject } from '../rules.js';
+
+/** A plan costs at least as much as its dearest block alone, so the cheapest blocks that are large enough bound it. */
+function dearestNeeded(bound: Float64Array, size: Float64Array, wanted: number): number {
+  let least = 0;
+  let missing = wanted;
+  for (const block of [...bound.keys()].sort((a, b) => bound[a] - bound[b] || 0)) {
+    if (missing <= 0) break;
+    missing -= size[block];
+    least = bound[block];
+  }
+  return missing > 0 ? Number.POSITIVE_INFINITY : least;
+}
+
+/**
+ * A served demand whose reached servers are all in one block is that block's own, and own demands do add up. For any
+ * price p of size, a plan then costs at least p × wanted + Σ min(0, own - p × size). The pivot's ratio is that price.
+ */
+function ownDemandBound(network: Network, plan: ProvedPlan, size: Float64Array, wanted: number, pivot: number): number {
+  const { nodes, demands } = network;
+  const own = new Float64Array(size.length);
+  demands.need.forEach((need, demand) => {
+    const blocks = rowOf(demands.servedBy, demand)
+      .filter((node) => plan.reachedBefore[node])
+      .map((node) => nodes.block[node]);
+    if (blocks.length >= need && blocks.every((block) => block >= 0 && block === blocks[0]))
+      own[blocks[0]] += demands.weight.units[demand];
+  });
+  const [over, under] = [BigInt(own[pivot]), BigInt(size[pivot])];
+  let total = over * BigInt(wanted);
+  own.forEach((weight, block) => {
+    const gain = BigInt(weight) * under - over * BigInt(size[block]);
+    if (gain < 0n && plan.bound[block] < Number.POSITIVE_INFINITY) total += gain;
+  });
+  return Number((total + under - 1n) / under);
+}
+
+export function checkFree(network: Network, claimed: unknown, untrusted: unknown): Finding {
+  const { nodes } = network;
+  const claim = fieldsOf(claimed, 'the claim', ['kind', 'size', 'evict', 'freed', 'impact', 'optimal', 'lowerBound']);
+  const evidence = fieldsOf(untrusted, 'the evidence', ['before', 'after', 'labels', 'pivot']);
+  if (typeof claim.size !== 'number' || !(claim.size >= 0)) reject('shape', `the size is ${quote(claim.size)}`);
+  const plan = checkPlan(network, claim.evict, evidence);
+  const none = claim.evict === null;
+  const wanted = unitsFor(nodes.size, claim.size);
+  const freed = toAmount(nodes.size, plan.freedUnits);
+  if (!none && plan.freedUnits < wanted) reject('goal', `the plan frees ${freed}, not ${claim.size}`);
+  expectClaim('freed', claim.freed, none ? null : freed);
+  expectClaim('impact', claim.impact, none ? null : plan.impact);
+
+  const size = new Float64Array(plan.bound.length);
+  for (let node = 0; node < network.locationCount; node++)
+    size[nodes.block[node]] += nodes.resident[node] * nodes.size.units[node];
+  const { pivot } = evidence;
+  if (typeof pivot !== 'number' || (pivot !== -1 && !(size[pivot] > 0)))
+    reject('shape', 'the pivot is no block with a size');
+  let least = dearestNeeded(plan.bound, size, wanted);
+  if (pivot >= 0 && Number.isFinite(least)) least = Math.max(least, ownDemandBound(network, plan, size, wanted, pivot));
+  const finding = judgeBound(claim, none ? null : plan.impact, toAmount(network.demands.weight, least), 'impact');
+  if (!none) {
+    finding.proved.unshift(
+      `Evicting the claim's blocks (${plan.blocks.length}) frees ${freed}, which is at least ${claim.size}, ` +
+        `breaks no protection, and cuts off a weight of exactly ${plan.impact}.`,
+    );
+  }
+  return finding;
+}

@@ -1,0 +1,20 @@
+export type { Finding } from './finding.js';
+export type {
+  Certificate,
+  CertificateOf,
+  CheckClaim,
+  CutClaim,
+  CutEvidence,
+  EvictionEvidence,
+  ExplainClaim,
+  Forest,
+  FreeClaim,
+  FreeEvidence,
+  Indices,
+  Labels,
+  RankClaim,
+  RankEvidence,
+} from './format/certificate.js';
+export { certificateText } from './format/certificate-file.js';
+export { networkDigest } from './format/digest.js';
+export { type Verdict, type VerifyOptions, verifyCertificate, verifyCertificateFile } from './verify.js';

@@ -1,0 +1,104 @@
+import { quote, ServicecutError } from '@servicecut/errors';
+import { checkObject } from '@servicecut/errors/internal';
+import { createNetwork, type Network, type NetworkFile } from '@servicecut/network';
+import { checkNetwork } from '@servicecut/network/internal';
+import { checkJoint } from './claims/check.js';
+import { checkCut } from './claims/cut.js';
+import { checkExplain } from './claims/explain.js';
+import { checkFree } from './claims/free.js';
+import { checkRank } from './claims/rank.js';
+import type { Finding } from './finding.js';
+import type { Certificate } from './format/certificate.js';
+import { FORMAT, partsOf, VERSION } from './format/certificate-file.js';
+import { networkDigest } from './format/digest.js';
+import { fieldsOf, reject } from './rules.js';
+
+/** A checker's answer. A rejection names the rule that is broken. */
+export type Verdict =
+  | ({ readonly accepted: true; readonly claim: Certificate['claim'] } & Finding)
+  | { readonly accepted: false; readonly rule: string; readonly reason: string };
+
+/** Options of {@link verifyCertificateFile}. */
+export interface VerifyOptions {
+  /** The network that the certificate must be about. */
+  readonly network?: Network;
+}
+
+const CHECKERS = new Map<unknown, (network: Network, claim: unknown, evidence: unknown) => Finding>([
+  ['rank', checkRank],
+  ['check', checkJoint],
+  ['explain', checkExplain],
+  ['cut', checkCut],
+  ['free', checkFree],
+]);
+
+function judge(claim: unknown, check: () => Finding): Verdict {
+  try {
+    return { accepted: true, claim: claim as Certificate['claim'], ...check() };
+  } catch (error) {
+    if (error instanceof ServicecutError && error.rule)
+      return { accepted: false, rule: error.rule, reason: error.message };
+    throw error;
+  }
+}
+
+function checkClaim(network: Network, claim: unknown, evidence: unknown): Finding {
+  const kind = (claim as { kind?: unknown } | null)?.kind;
+  const check = CHECKERS.get(kind) ?? reject('shape', `the claim is of an unknown kind, ${quote(kind)}`);
+  return check(network, claim, evidence);
+}
+
+function embeddedNetwork(file: unknown): Network {
+  try {
+    return createNetwork(file as NetworkFile);
+  } catch (error) {
+    if (error instanceof ServicecutError) reject('shape', `its network is invalid: ${error.message.slice(0, -1)}`);
+    throw error;
+  }
+}
+
+/** Checks a certificate held in memory. The claim and the evidence are not trusted. */
+export function verifyCertificate(certificate: Certificate): Verdict {
+  const { network, claim, evidence } = partsOf(certificate);
+  return judge(claim, () => checkClaim(network, claim, evidence));
+}
+
+/**
+ * Checks the parsed JSON of a certificate file. Nothing in it is trusted.
+ *
+ * @throws `ServicecutError` if it is not a certificate at all, or is of a version this release does not know.
+ */
+export function verifyCertificateFile(json: unknown, options: VerifyOptions = {}): Verdict {
+  checkObject('options', options);
+  if (options.network !== undefined) checkNetwork(options.network);
+  const { format, version, claim } = (json ?? {}) as Record<string, unknown>;
+  if (format !== FORMAT) {
+    throw new ServicecutError('bad-input', 'this is not a certificate', { fix: 'Write one with --certificate' });
+  }
+  if (version !== VERSION) {
+    throw new ServicecutError('bad-input', `this release reads version ${VERSION}, not ${quote(version)}`, {
+      place: 'version',
+      fix: 'Upgrade servicecut',
+    });
+  }
+  return judge(claim, () => {
+    const file = fieldsOf(json, 'the certificate', [
+      'format',
+      'version',
+      'claim',
+      'networkSha256',
+      'network',
+      'evidence',
+    ]);
+    const network = embeddedNetwork(file.network);
+    const digest = networkDigest(network);
+    if (digest !== file.networkSha256) reject('network-digest', 'its network is not the one that its SHA-256 names');
+    if (options.network && networkDigest(options.network) !== digest) {
+      reject('network-digest', 'it is about a different network from the one given');
+    }
+    const { proved, notProved } = checkClaim(network, claim, file.evidence);
+    if (options.network) proved.push(`It is about the network given (SHA-256 ${digest}).`);
+    else notProved.push(`That the network inside it (SHA-256 ${digest}) is yours: none was given to compare.`);
+    return { proved, notProved };
+  });
+}

@@ -1,0 +1,25 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { EXAMPLE } from '../../testing/commands.js';
+import { shellIn } from './shell.js';
+
+/** Runs the three commands as installed in a project, through everything that needs WebAssembly or a worker. */
+export function runMainJob(project: string): void {
+  const run = (command: string, ...args: string[]): Record<string, unknown> =>
+    JSON.parse(shellIn(project)(join(project, 'node_modules/.bin', command), ...args, '--json'));
+
+  run('servicecut', 'rank', EXAMPLE, '--certificate', 'proof.json');
+  assert.equal(run('servicecut-verify', 'proof.json', '--network', EXAMPLE).accepted, true);
+  assert.equal(run('servicecut', 'free', EXAMPLE, '--size', '20000').optimal, true);
+
+  const stream = (...flags: string[]): unknown =>
+    run('servicecut-bench', 'stream', '--packets', '1e5', ...flags).oneParentBytes;
+  assert.equal(
+    BigInt(stream('--backend', 'cpu', '--threads', '2') as string),
+    BigInt(stream('--backend', 'reference') as string),
+  );
+
+  const matrix = '--out run --blocks 64 --redundancy 2 --packets 1e4 --replicates 1 --backend cpu --report run.html';
+  run('servicecut-bench', 'matrix', ...matrix.split(' '));
+  assert.equal(run('servicecut-verify', 'run', '--replay').accepted, true);
+}

@@ -1,0 +1,59 @@
+import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { afterAll, expect, test } from 'vitest';
+import { ROOT } from '../../testing/commands.js';
+import { faultsOf } from './lint-package.js';
+import { runMainJob } from './main-job.js';
+import { packAll } from './pack.js';
+import { emptyProject, install, remove, shellIn } from './shell.js';
+
+const project = emptyProject();
+const shell = shellIn(project);
+const packed = packAll(join(project, 'tarballs'));
+const libraries = packed.filter(({ manifest }) => manifest.exports);
+afterAll(() => remove(project));
+
+test.each(packed)('$name is well packed', async ({ tarball, manifest }) => {
+  expect(await faultsOf(tarball, manifest.exports !== undefined)).toEqual([]);
+});
+
+// The tests below run in order, on one project.
+test('only the packages that solve programs install anything heavy', () => {
+  const small = libraries.filter(({ name }) => !['solver', 'routed-separation'].includes(name));
+  install(shell, ...small.map(({ tarball }) => tarball));
+  expect(readdirSync(join(project, 'node_modules/@servicecut'))).toHaveLength(small.length);
+  const heavy = ['webgpu', 'highs', 'ioredis', 'bullmq'];
+  expect(heavy.filter((name) => existsSync(join(project, 'node_modules', name)))).toEqual([]);
+  shell('node', '--input-type=module', '-e', small.map(({ manifest }) => `import '${manifest.name}';`).join(''));
+});
+
+test('the installed commands do the main job', () => {
+  install(shell, ...packed.map(({ tarball }) => tarball));
+  runMainJob(project);
+});
+
+test('the installed declarations compile in a strict project', () => {
+  const entries = libraries.flatMap(({ manifest }) =>
+    Object.keys(manifest.exports).map((path) => manifest.name + path.slice(1)),
+  );
+  writeFileSync(join(project, 'all.ts'), entries.map((entry, at) => `export * as m${at} from '${entry}';`).join('\n'));
+  const flags = '--noEmit --strict --module nodenext --target es2023 --types node --typeRoots'.split(' ');
+  expect(shell(join(ROOT, 'node_modules/.bin/tsc'), ...flags, join(ROOT, 'node_modules/@types'), 'all.ts')).toBe('');
+});
+
+test('the WebAssembly and the workers load from installed packages, and from a bundle', async () => {
+  copyFileSync(join(ROOT, 'tooling/integration/release/consumer.mjs'), join(project, 'consumer.mjs'));
+  expect(shell('node', 'consumer.mjs')).toBe('510 6\n');
+  await build({
+    entryPoints: [join(project, 'consumer.mjs')],
+    outfile: join(project, 'bundled/app.mjs'),
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    // HiGHS reads its WebAssembly from beside its own script.
+    external: ['highs'],
+  });
+  remove(join(project, 'node_modules/@servicecut'));
+  expect(shell('node', 'bundled/app.mjs')).toBe('510 6\n');
+});

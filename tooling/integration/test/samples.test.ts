@@ -1,0 +1,52 @@
+// The second promise. Each folder of tooling/samples was written by a release, and is never edited.
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { openAuditLog } from '@servicecut/audit-log/node';
+import { describe, expect, test } from 'vitest';
+import { ROOT, runApp } from '../../testing/commands.js';
+import { scratchFolder } from '../../testing/scratch.js';
+
+const SAMPLES = join(ROOT, 'tooling/samples');
+
+describe.each(readdirSync(SAMPLES))('what %s stored', (release) => {
+  const at = (...path) => join(SAMPLES, release, ...path);
+
+  test('the network gives the same prices', () => {
+    const { victim, blocks } = runApp('plan', ['rank', at('network.json'), '--json']).json;
+    expect(victim).toBe('rack-b');
+    expect(blocks.map(({ id, size, impact, admissible }) => [id, size, impact, admissible]).sort()).toEqual([
+      ['archive', 1, 0, false],
+      ['rack-a', 40, 127, true],
+      ['rack-b', 40.5, 7, true],
+      ['rack-c', 10, 120, true],
+      ['rack-d', 10, 45.25, false],
+    ]);
+  });
+
+  test('a certificate of each kind is accepted, and is still about its network', () => {
+    const files = readdirSync(at('certificates')).map((name) => at('certificates', name));
+    const kinds = new Set(files.map((file) => JSON.parse(readFileSync(file, 'utf8')).claim.kind));
+    expect([...kinds]).toEqual(expect.arrayContaining(['check', 'cut', 'explain', 'free', 'rank']));
+    for (const file of files) {
+      const { json } = runApp('verify', [file, '--network', at('network.json'), '--json']);
+      expect(json, file).toMatchObject({ accepted: true });
+    }
+  });
+
+  test('the benchmark folder survives a full replay', () => {
+    const { json } = runApp('verify', [at('benchmark'), '--replay', '--out', scratchFolder(), '--json']);
+    expect(json).toMatchObject({ accepted: true });
+  });
+
+  test('the audit log answers, and its chain can be continued', () => {
+    const copy = join(scratchFolder(), 'audit.log');
+    copyFileSync(at('audit.log'), copy);
+    const log = openAuditLog(copy);
+    const { head } = log;
+    expect([...log.records()].map(({ candidate }) => candidate)).toEqual(['user', 'météo']);
+    expect(log.why('feed')).toMatchObject({ reason: 'delete', candidate: 'user' });
+    log.append([{ candidate: 'new', reason: 'delete', tier: 'memory', time: Date.now(), derivatives: [], edges: [] }]);
+    log.close();
+    expect(runApp('verify', [copy, '--head', head, '--json']).json).toMatchObject({ accepted: true });
+  });
+});
