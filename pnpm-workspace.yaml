@@ -2,6 +2,7 @@ packages:
   - packages/*/*
   - apps/*
   - tooling/integration
+  - tooling/testing
 
 # Lets `npx -y pnpm@10 start` work in a fresh clone.
 verifyDepsBeforeRun: install

@@ -1,4 +1,4 @@
-// Modules that the build embeds; see tsup.ts.
+// Modules that the build embeds; see embed.ts.
 
 declare module '*?wasm' {
   const bytes: Uint8Array<ArrayBuffer>;

@@ -2,6 +2,13 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { SOURCE } from './source.js';
+
+export interface Page {
+  readonly source: string;
+  readonly sha256: string;
+  readonly notices: string;
+}
 
 /** The licence of every library among a bundle's inputs. Libraries with the same text share one copy of it. */
 export function noticesOf(inputs: string[]): string {
@@ -18,7 +25,7 @@ export function noticesOf(inputs: string[]): string {
 }
 
 /** One script for an HTML page, the hash by which a Content-Security-Policy admits it, and its licence notices. */
-export async function bundlePage(path: string): Promise<{ source: string; sha256: string; notices: string }> {
+export async function bundlePage(path: string): Promise<{ page: Page; inputs: string[] }> {
   const { outputFiles, metafile } = await build({
     entryPoints: [path],
     bundle: true,
@@ -28,14 +35,16 @@ export async function bundlePage(path: string): Promise<{ source: string; sha256
     format: 'iife',
     platform: 'browser',
     target: 'es2022',
+    conditions: [SOURCE, 'module'],
     legalComments: 'none',
   });
   const source = outputFiles[0].text;
   if (/<!--|<\/script/i.test(source)) throw new Error(`${path} holds text that would break out of a script element`);
   const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
-  return {
+  const page = {
     source,
     sha256: createHash('sha256').update(source).digest('base64'),
     notices: noticesOf(inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([input]) => input)),
   };
+  return { page, inputs: Object.keys(metafile.inputs) };
 }

@@ -1,65 +1,13 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
-import { dirname, relative, resolve } from 'node:path';
-import { build, type Plugin } from 'esbuild';
+import { mkdir, writeFile } from 'node:fs/promises';
+import type { Plugin } from 'esbuild';
 import type { Options } from 'tsup';
-import { bundlePage, noticesOf } from './page.js';
+import { embed } from './embed.js';
+import { noticesOf } from './page.js';
 
-async function compileWasm(path: string): Promise<Uint8Array> {
-  const { compileString } = await import('assemblyscript/asc');
-  const { binary, error, stderr } = await compileString(await readFile(path, 'utf8'), {
-    optimizeLevel: 3,
-    shrinkLevel: 0,
-    noAssert: true,
-    runtime: 'stub',
-    enable: ['simd'],
-  });
-  if (error || !binary) throw new Error(`${path} did not compile:\n${stderr.toString()}`);
-  return binary;
-}
-
-async function bundleScript(path: string): Promise<string> {
-  const { outputFiles } = await build({
-    entryPoints: [path],
-    bundle: true,
-    write: false,
-    minify: true,
-    format: 'iife',
-    platform: 'node',
-    mainFields: ['module', 'main'],
-    target: 'es2022',
-  });
-  return outputFiles[0].text;
-}
-
-/**
- * `import x from './kernel.ts?wasm'` gives compiled AssemblyScript, and `'./worker.ts?script'` a whole script as text.
- * `'./main.ts?page'` gives a script for a browser, with its hash and its libraries' licences.
- * Embedding them leaves no file to locate at run time, so they survive any user's bundler.
- */
-const embed: Plugin = {
-  name: 'embed',
-  setup(builder) {
-    builder.onResolve({ filter: /\?(wasm|script|page)$/ }, ({ path, importer }) => {
-      const [file, namespace] = path.split('?');
-      return { path: relative('.', resolve(dirname(importer), file)), namespace };
-    });
-    builder.onLoad({ filter: /./, namespace: 'wasm' }, async ({ path }) => ({
-      contents: `export default Uint8Array.of(${(await compileWasm(path)).join()});`,
-    }));
-    builder.onLoad({ filter: /./, namespace: 'script' }, async ({ path }) => ({
-      contents: await bundleScript(path),
-      loader: 'text',
-    }));
-    builder.onLoad({ filter: /./, namespace: 'page' }, async ({ path }) => ({
-      contents: `export default ${JSON.stringify(await bundlePage(path))};`,
-    }));
-  },
-};
-
-/** The build of one package, from the names of its entry files in src/. */
+/** The build of one package, from its entry files. */
 export function bundle(...entries: string[]): Options {
   return {
-    entry: entries.map((name) => `src/${name}.ts`),
+    entry: entries,
     format: 'esm',
     target: 'node20',
     splitting: true,
@@ -87,7 +35,7 @@ const notices: Plugin = {
  */
 export function bundleCommand(inside: RegExp = /^commander$/): Options {
   return {
-    ...bundle('cli'),
+    ...bundle('src/cli.ts'),
     noExternal: [inside],
     minifyWhitespace: true,
     // The CommonJS libraries require only Node's own modules.

@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import ts from 'typescript';
+import { SOURCE } from '../../config/source.js';
 import { ROOT } from '../../testing/commands.js';
 import { publishedMembers, workspaceMembers } from '../../testing/workspace.js';
 
@@ -13,7 +14,10 @@ const entries = publishedMembers().flatMap(({ manifest, path }) =>
 );
 const { config } = ts.readConfigFile(join(ROOT, 'tsconfig.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ROOT);
-const sources = entries.map(({ file }) => file.replace(/\.d\.ts$/, '.ts'));
+// TypeScript emits nothing for a package that it only reaches through node_modules, so every entry is a root.
+const sources = workspaceMembers('packages').flatMap(({ manifest, path }) =>
+  Object.values(manifest.exports ?? {}).map((target) => join(path, target[SOURCE])),
+);
 const program = ts.createProgram([...sources, join(ROOT, 'tooling/config/embedded.d.ts')], {
   ...options,
   noEmit: false,

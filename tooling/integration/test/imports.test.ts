@@ -1,15 +1,16 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { SOURCE } from '../../config/source.js';
 import { ROOT } from '../../testing/commands.js';
 import { thirdParty, workspaceMembers } from '../../testing/workspace.js';
 
 const SHELL = ['command-line', 'formats', 'network', 'report'];
 
-/** What each package may import, besides `errors`. */
+/** What each package may import, besides `errors`. One that is not listed may import only that. */
 const ALLOWED = {
   errors: [],
   network: [],
@@ -57,10 +58,16 @@ const SOLVERS = ['solver', 'impact', 'routed-separation', 'cpu-accumulator', 'gp
 const members = workspaceMembers('packages', 'apps');
 const PRIVATE = members.filter(({ manifest }) => manifest.private).map(({ manifest }) => manifest.name);
 
+function filesIn(folder) {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return entry.name === 'node_modules' ? [] : filesIn(path);
+    return path.endsWith('.ts') ? [path] : [];
+  });
+}
+
 function importsOf({ path }) {
-  const files = readdirSync(join(path, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
-  return files.flatMap((name) => {
-    const file = join(path, 'src', name);
+  return filesIn(join(path, 'src')).flatMap((file) => {
     return ts
       .preProcessFile(readFileSync(file, 'utf8'))
       .importedFiles.map(({ fileName }) => ({ file, specifier: fileName }));
@@ -74,7 +81,7 @@ test.each(members)('$name imports only what it may, and declares it', (member) =
   declared.push(...PRIVATE.filter((name) => devDependencies?.[name]));
   if (declared.includes('@servicecut/command-line')) declared.push('commander');
   for (const name of declared.filter((name) => name.startsWith('@servicecut/'))) {
-    expect(['errors', ...ALLOWED[member.name]]).toContain(name.split('/')[1]);
+    expect(['errors', ...(ALLOWED[member.name] ?? [])]).toContain(name.split('/')[1]);
   }
   for (const { file, specifier } of importsOf(member)) {
     // A page's script is bundled whole at build time, so its libraries are not installed with the package.
@@ -87,9 +94,54 @@ test.each(members)('$name imports only what it may, and declares it', (member) =
   }
 });
 
+test.each(members)('$name has no circle of imports among its files, even of types', (member) => {
+  const targets = new Map();
+  for (const { file, specifier } of importsOf(member).filter(({ specifier }) => specifier.startsWith('.'))) {
+    const target = resolve(dirname(file), specifier.replace(/\?.*/, '').replace(/\.js$/, '.ts'));
+    targets.set(file, [...(targets.get(file) ?? []), target]);
+  }
+  const circles = [];
+  const seen = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file]);
+    if (seen.has(file)) return;
+    seen.add(file);
+    for (const target of targets.get(file) ?? []) visit(target, [...trail, file]);
+  };
+  for (const file of targets.keys()) visit(file, []);
+  expect(circles.map((files) => files.map((file) => relative(member.path, file)).join(' > '))).toEqual([]);
+});
+
+test.each(['tooling/config', 'tooling/testing'])('%s imports no package of ours at run time', (folder) => {
+  const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ESNext, verbatimModuleSyntax: true };
+  for (const file of filesIn(join(ROOT, folder)).filter((file) => !file.endsWith('.d.ts'))) {
+    const { outputText } = ts.transpileModule(readFileSync(file, 'utf8'), { compilerOptions });
+    const ours = ts
+      .preProcessFile(outputText)
+      .importedFiles.map(({ fileName }) =>
+        fileName.startsWith('.') ? relative(ROOT, resolve(dirname(file), fileName)) : fileName,
+      )
+      .filter((name) => /^(@servicecut|packages|apps|tooling\/integration)\//.test(name));
+    expect(ours, file).toEqual([]);
+  }
+});
+
+test.each(members)('$name can be tested alone, and points each export at its source first', ({ manifest }) => {
+  expect(manifest.scripts).toMatchObject({ bundle: 'tsup', test: 'vitest run' });
+  for (const target of Object.values(manifest.exports ?? {})) {
+    expect(Object.entries(target)[0]).toEqual([SOURCE, target.default.replace(/dist(.*)js$/, 'src$1ts')]);
+  }
+});
+
+test.each(workspaceMembers('packages'))('the tests of $name run no build', ({ path }) => {
+  const files = existsSync(join(path, 'test')) ? filesIn(join(path, 'test')) : [];
+  const built = /\bdist\/|\b(runApp|startApp|entryOf|playground)\(|integration\/node_modules/;
+  expect(files.filter((file) => built.test(readFileSync(file, 'utf8')))).toEqual([]);
+});
+
 test.each(['verify', 'certificates'])('%s cannot reach any solving code', (name) => {
   const reached = new Set([name]);
-  for (const from of reached) for (const to of ALLOWED[from]) reached.add(to);
+  for (const from of reached) for (const to of ALLOWED[from] ?? []) reached.add(to);
   expect(SOLVERS.filter((solver) => reached.has(solver))).toEqual([]);
 });
 

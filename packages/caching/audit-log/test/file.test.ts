@@ -4,13 +4,16 @@ import { dirname, join } from 'node:path';
 import { verifyAuditLog } from '@servicecut/audit-log';
 import { openAuditLog, readAuditLog } from '@servicecut/audit-log/node';
 import { expect, test } from 'vitest';
+import { fromSource } from '../../../../tooling/testing/from-source.js';
 import { eventually, start } from '../../../../tooling/testing/processes.js';
 import { entriesOf, entry, failure, newPath, thrownBy, transaction } from './samples.js';
+
+const ENTRY = await fromSource(new URL('../src/node.ts', import.meta.url));
 
 /** Appends until it fails, printing each number once it is acknowledged, and then tries one small record. */
 const WRITER = `
 import { writeSync } from 'node:fs';
-import { openAuditLog } from '${new URL('../dist/node.js', import.meta.url)}';
+import { openAuditLog } from '${ENTRY}';
 const log = openAuditLog(process.argv[1], { maxRecords: Number(process.argv[2]) });
 const entry = (candidate, derivatives) => ({ candidate, derivatives, edges: [], reason: 'r', tier: 't', time: 0 });
 for (let n = Number([...log.records()].at(-1)?.candidate ?? 0) + 1; ; n++) {

@@ -1,4 +1,4 @@
-import { createReplica } from '../dist/index.js';
+import { createReplica } from '../src/index.js';
 
 let heard = 0;
 createReplica().subscribe({ onInvalidate: () => heard++, onReset() {} });

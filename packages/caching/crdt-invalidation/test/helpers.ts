@@ -4,7 +4,10 @@ import { fileURLToPath } from 'node:url';
 import { createReplica } from '@servicecut/crdt-invalidation';
 import { Redis } from 'ioredis';
 import { onTestFinished } from 'vitest';
+import { fromSource } from '../../../../tooling/testing/from-source.js';
 import { start } from '../../../../tooling/testing/processes.js';
+
+const MEMBER = await fromSource(new URL('member.mjs', import.meta.url));
 
 /** A replica that notes all it is told: lists of keys, and 'reset'. */
 export function observed(options = {}) {
@@ -52,7 +55,7 @@ export async function line(url) {
 
 /** A process with a replica, which answers each request with the keys that it holds. */
 export function member(url) {
-  const started = start(process.execPath, [fileURLToPath(new URL('member.mjs', import.meta.url)), url]);
+  const started = start(process.execPath, [fileURLToPath(MEMBER), url]);
   let asked = 0;
   async function ask(request = {}) {
     const answer = new RegExp(`^${++asked} (.*);`, 'm');

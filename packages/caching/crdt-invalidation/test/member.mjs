@@ -1,7 +1,7 @@
 // A process that keeps a Map through a replica, and answers each line of input with its state.
 import { createInterface } from 'node:readline';
-import { createReplica } from '../dist/index.js';
-import { redisTransport } from '../dist/redis.js';
+import { createReplica } from '../src/index.js';
+import { redisTransport } from '../src/redis.js';
 
 const cache = new Map();
 const replica = createReplica({ transport: redisTransport({ url: process.argv[2] }), maxStaleMs: 400, onError() {} });

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { createReplica, inProcessTransport } from '@servicecut/crdt-invalidation';
 import { expect, test } from 'vitest';
+import { fromSource } from '../../../../tooling/testing/from-source.js';
 import { start } from '../../../../tooling/testing/processes.js';
 import { observed } from './helpers.js';
 
@@ -50,7 +51,8 @@ test('bad arguments are refused', () => {
 });
 
 test('the heap is flat over ten million invalidations, and over peers that come and go', async () => {
-  const run = start(process.execPath, ['--expose-gc', fileURLToPath(new URL('heap.mjs', import.meta.url))]);
+  const program = await fromSource(new URL('heap.mjs', import.meta.url));
+  const run = start(process.execPath, ['--expose-gc', fileURLToPath(program)]);
   expect(await run.exited, run.output()).toBe(0);
   const { heard, overInvalidations, overPeers } = JSON.parse(run.output());
   expect(heard).toBe(10_120_000);

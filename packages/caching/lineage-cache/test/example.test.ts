@@ -1,17 +1,15 @@
-import { copyFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../../../tooling/testing/commands.js';
+import { fromSource } from '../../../../tooling/testing/from-source.js';
 import { eventually, start } from '../../../../tooling/testing/processes.js';
 import { startRedis } from '../../../../tooling/testing/redis.js';
-import { scratchFolder } from '../../../../tooling/testing/scratch.js';
 
 test('the example service stays coherent in two processes', async (context) => {
   const { url } = await startRedis(context);
-  const folder = scratchFolder();
-  symlinkSync(join(ROOT, 'tooling/integration/node_modules'), join(folder, 'node_modules'));
-  copyFileSync(join(ROOT, 'docs/examples/coherent-service.mjs'), join(folder, 'service.mjs'));
-  const services = [0, 1].map(() => start(process.execPath, [join(folder, 'service.mjs'), url, 0]));
+  const program = await fromSource(pathToFileURL(join(ROOT, 'docs/examples/coherent-service.mjs')));
+  const services = [0, 1].map(() => start(process.execPath, [fileURLToPath(program), url, 0]));
   await Promise.all(services.map((service) => service.until(/Listening/)));
   const [writer, reader] = services.map((service) => `http://127.0.0.1:${/on (\d+)/.exec(service.output())[1]}/1`);
   for (const name of ['Ada', 'Grace']) {

@@ -6,11 +6,12 @@ import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
 import { summaryToJson } from '@servicecut/replay-monoid';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import { SOURCE } from '../../../../tooling/config/source.js';
 import { launchBrowser } from '../../../../tooling/testing/browser.js';
 
 const PROGRAM = `
 import { summaryToJson } from '@servicecut/replay-monoid';
-import { createGpuAccumulator } from './dist/index.js';
+import { createGpuAccumulator } from './src/index.js';
 globalThis.run = async (mode, scenario, interval) => {
   const accumulator = await createGpuAccumulator(navigator.gpu, { mode });
   const summary = summaryToJson(await accumulator.accumulate(scenario, interval));
@@ -21,7 +22,12 @@ globalThis.run = async (mode, scenario, interval) => {
 test("every mode equals the CPU kernel on Chromium's own device", async (context) => {
   const browser = await launchBrowser(context, '--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader');
   const resolveDir = fileURLToPath(new URL('..', import.meta.url));
-  const { outputFiles } = await build({ stdin: { contents: PROGRAM, resolveDir }, bundle: true, write: false });
+  const { outputFiles } = await build({
+    stdin: { contents: PROGRAM, resolveDir },
+    bundle: true,
+    conditions: [SOURCE],
+    write: false,
+  });
   // WebGPU needs a secure context, which loopback is.
   const server = createServer((_, response) => {
     response.setHeader('content-type', 'text/html; charset=utf-8').end(`<script>${outputFiles[0].text}</script>`);

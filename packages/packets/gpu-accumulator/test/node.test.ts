@@ -2,12 +2,15 @@ import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { skipUnless } from '../../../../tooling/testing/corpus.js';
+import { fromSource } from '../../../../tooling/testing/from-source.js';
 import { scratchFile } from '../../../../tooling/testing/scratch.js';
 import { probeAdapter } from '../src/probe.js';
 import { LLVMPIPE, NO_DRIVERS, SWIFTSHADER } from './adapters.js';
 
+const ENTRY = await fromSource(new URL('../src/node.ts', import.meta.url));
+
 function runProgram(env: Record<string, string>, body: string): SpawnSyncReturns<string> {
-  const script = `import { openGpuAccumulator } from '${new URL('../dist/node.js', import.meta.url)}'; ${body}`;
+  const script = `import { openGpuAccumulator } from '${ENTRY}'; ${body}`;
   const options = { env: { ...process.env, ...env }, encoding: 'utf8', timeout: 60_000 } as const;
   return spawnSync(process.execPath, ['--input-type=module', '--eval', script], options);
 }

@@ -1,3 +1,0 @@
-import { bundle } from '../../../tooling/config/tsup.js';
-
-export default bundle('index');
