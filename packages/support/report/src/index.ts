@@ -1,3 +1,4 @@
+export type { Cell } from './cell.js';
 export { tableCsv } from './csv.js';
-export { type Cell, type Table, tableOf, tableText } from './table.js';
+export { type Table, tableOf, tableText } from './table.js';
 export { grouped, printable, rounded } from './text.js';

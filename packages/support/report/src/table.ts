@@ -1,9 +1,6 @@
 import { badArgument } from '@servicecut/errors';
 import stringWidth from 'fast-string-width';
-import { cellText } from './text.js';
-
-/** A value in a table. Null is shown as empty. */
-export type Cell = string | number | bigint | boolean | null;
+import { type Cell, cellText } from './cell.js';
 
 /** Rows under named columns. */
 export interface Table {

@@ -1,7 +1,4 @@
-import { grouped } from '@servicecut/errors/internal';
-import type { Cell } from './table.js';
-
-export { grouped };
+export { grouped } from '@servicecut/errors/internal';
 
 /** Controls, line separators, and the marks that reorder text. */
 const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
@@ -14,11 +11,4 @@ export function printable(text: string): string {
 /** A number with at most this many decimals, for a table that a person reads. */
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals));
-}
-
-/** A cell as a person reads it. */
-export function cellText(cell: Cell): string {
-  if (cell === null) return '';
-  if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
-  return typeof cell === 'string' ? printable(cell) : grouped(cell);
 }

@@ -1,8 +1,9 @@
+import { counted } from '@servicecut/errors/internal';
+import type { Cell } from '../cell.js';
 import { type Chart, hasCategories } from '../html/chart.js';
-import type { Cell } from '../table.js';
 import { type Datum, legendOf, plotPanel } from './chart-plot.js';
 import { dataTable } from './data-table.js';
-import { counted, html } from './dom.js';
+import { html } from './dom.js';
 
 function isPlaceable(chart: Chart, categories: boolean, { x, y }: Datum): boolean {
   const fits = (value: unknown, log?: boolean): boolean => typeof value === 'number' && (!log || value > 0);

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
+import { cellText } from '../cell.js';
 import { type Axis, type Chart, hasCategories, type Point } from '../html/chart.js';
-import { cellText, grouped, printable } from '../text.js';
+import { grouped, printable } from '../text.js';
 import { html, svg } from './dom.js';
 
 /** A point, with the index of its series. */

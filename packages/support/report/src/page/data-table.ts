@@ -1,5 +1,6 @@
-import type { Cell, Table } from '../table.js';
-import { cellText, grouped } from '../text.js';
+import { type Cell, cellText } from '../cell.js';
+import type { Table } from '../table.js';
+import { grouped } from '../text.js';
 import { html } from './dom.js';
 
 interface TableOptions {

@@ -1,6 +1,6 @@
 // Text only ever enters a page through these, as text nodes with its control characters spelt out.
 import { inflateSync, strFromU8, strToU8 } from 'fflate';
-import { grouped, printable } from '../text.js';
+import { printable } from '../text.js';
 
 type Attributes = Record<string, string | number | boolean>;
 type Child = Node | string | false | undefined;
@@ -27,11 +27,6 @@ export function svg<Tag extends keyof SVGElementTagNameMap>(
   ...children: Child[]
 ): SVGElementTagNameMap[Tag] {
   return filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
-}
-
-/** "1 block", "2,000 blocks". */
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** The JSON text that was packed into the page. */

@@ -1,14 +1,17 @@
 // The script of a network's page. Its only state is the set of chosen blocks.
+
+import { counted } from '@servicecut/errors/internal';
 import type { NetworkData } from '../html/network-data.js';
+import { lostTable } from '../lost-table.js';
 import { grouped, printable } from '../text.js';
 import { blockGraphOf } from './block-graph.js';
 import { chooses } from './choice.js';
 import { dataTable } from './data-table.js';
-import { counted, embeddedJson, html, show } from './dom.js';
+import { embeddedJson, html, show } from './dom.js';
 import { glyphLegend, impactColours } from './glyphs.js';
 import { fitsWhole, neighbourhoodOf } from './neighbourhood.js';
 import { outageOf } from './outage.js';
-import { lostTable, outageText } from './outage-panel.js';
+import { outageText } from './outage-panel.js';
 import { overviewOf } from './overview.js';
 import { tierDrawing } from './tier-drawing.js';
 import { tierColumns } from './tier-layout.js';
@@ -64,7 +67,11 @@ function draw(next: ReadonlySet<number>): void {
   const centre = chosen.size > 0 ? 'the choice' : 'the dearest';
   extent.textContent = whole ? `All ${all}.` : `${grouped(columns.flat().length - 1)} of ${all}, around ${centre}.`;
   status.textContent = printable(outageText(data, chosen, outage));
-  lost.replaceChildren(outage.lost.length > 0 ? lostTable(data, outage) : '');
+  lost.replaceChildren(
+    outage.lost.length > 0
+      ? dataTable(lostTable(data.demands, outage.lost), { label: 'demands cut off', pageRows: 10 })
+      : '',
+  );
   reset.ariaDisabled = String(chosen === evicted);
   for (const button of table.querySelectorAll<HTMLElement>('[data-block]')) {
     button.ariaPressed = String(chosen.has(Number(button.dataset.block)));

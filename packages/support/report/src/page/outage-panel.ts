@@ -1,17 +1,10 @@
+import { counted, grouped, someOf } from '@servicecut/errors/internal';
 import { toAmount } from '@servicecut/network';
 import type { NetworkData } from '../html/network-data.js';
-import { grouped } from '../text.js';
-import { dataTable } from './data-table.js';
-import { counted } from './dom.js';
 import type { Outage } from './outage.js';
 
-function someOf(ids: readonly string[], indices: readonly number[]): string {
-  const shown = indices
-    .slice(0, 5)
-    .map((index) => `"${ids[index]}"`)
-    .join(', ');
-  return indices.length > 5 ? `${shown} and ${grouped(indices.length - 5)} more` : shown;
-}
+const someAt = (ids: readonly string[], indices: readonly number[]): string =>
+  someOf(indices.map((index) => ids[index]));
 
 function amountOf({ demands }: NetworkData, units: number): number {
   return toAmount({ units: new Float64Array(), decimals: demands.weight.decimals }, units);
@@ -25,19 +18,10 @@ export function outageText(data: NetworkData, chosen: ReadonlySet<number>, outag
   const loss = lost.length === 0 ? 'nobody' : `${counted(lost.length, 'demand')}, ${impact} of the ${served} served`;
   const guarded = lost.filter((demand) => data.demands.protected[demand]);
   return [
-    `Evicting ${someOf(data.blockIds, [...chosen])} cuts off ${loss}.`,
-    guarded.length > 0 && `It cuts off protected demand: ${someOf(data.demands.ids, guarded)}.`,
-    protectedLocations.length > 0 && `It removes protected locations: ${someOf(data.nodes.ids, protectedLocations)}.`,
+    `Evicting ${someAt(data.blockIds, [...chosen])} cuts off ${loss}.`,
+    guarded.length > 0 && `It cuts off protected demand: ${someAt(data.demands.ids, guarded)}.`,
+    protectedLocations.length > 0 && `It removes protected locations: ${someAt(data.nodes.ids, protectedLocations)}.`,
   ]
     .filter(Boolean)
     .join(' ');
-}
-
-/** Who is cut off: the protected first, then the heaviest. */
-export function lostTable(data: NetworkData, { lost }: Outage): HTMLElement {
-  const { ids, weight, protected: guarded } = data.demands;
-  const rows = lost
-    .toSorted((a, b) => guarded[b] - guarded[a] || weight.units[b] - weight.units[a])
-    .map((demand) => [ids[demand], amountOf(data, weight.units[demand]), guarded[demand] === 1]);
-  return dataTable({ columns: ['demand', 'weight', 'protected'], rows }, { label: 'demands cut off', pageRows: 10 });
 }

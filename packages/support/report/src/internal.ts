@@ -1,0 +1,2 @@
+// For the commands. It is not part of the public API, and may change.
+export { lostTable } from './lost-table.js';

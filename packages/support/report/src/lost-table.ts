@@ -1,0 +1,18 @@
+import { toAmount } from '@servicecut/network';
+import type { Table } from './table.js';
+
+/** The part of a network's demands that {@link lostTable} reads. */
+interface Weighted {
+  readonly ids: readonly string[];
+  readonly weight: { readonly units: ArrayLike<number>; readonly decimals: number };
+  readonly protected: ArrayLike<number>;
+}
+
+/** Who is cut off: the protected first, then the heaviest. */
+export function lostTable({ ids, weight, protected: guarded }: Weighted, lost: readonly number[]): Table {
+  const scale = { units: new Float64Array(), decimals: weight.decimals };
+  const rows = lost
+    .toSorted((a, b) => guarded[b] - guarded[a] || weight.units[b] - weight.units[a])
+    .map((demand) => [ids[demand], toAmount(scale, weight.units[demand]), guarded[demand] === 1]);
+  return { columns: ['cut off', 'weight', 'protected'], rows };
+}
