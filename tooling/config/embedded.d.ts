@@ -14,3 +14,8 @@ declare module '*?page' {
   const page: { readonly source: string; readonly sha256: string; readonly notices: string };
   export default page;
 }
+
+declare module '*?flags' {
+  const commands: readonly ((program: unknown) => void)[];
+  export default commands;
+}

@@ -1,6 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import type { Plugin } from 'esbuild';
 import type { Options } from 'tsup';
+import { commandFolders } from './commands.js';
 import { embed } from './embed.js';
 import { noticesOf } from './page.js';
 
@@ -40,7 +41,7 @@ export function bundleCommand(inside: RegExp = /^commander$/): Options {
     minifyWhitespace: true,
     // The CommonJS libraries require only Node's own modules.
     banner: { js: 'var require = process.getBuiltinModule;' },
-    esbuildPlugins: [embed, notices],
+    esbuildPlugins: [embed, commandFolders, notices],
     esbuildOptions(options) {
       options.mainFields = ['module', 'main'];
     },

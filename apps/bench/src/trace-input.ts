@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
+import type { Progress } from '@servicecut/command-line/actions';
 import { quote, ServicecutError, within } from '@servicecut/errors';
 import { loadTrace, type TraceOptions } from '@servicecut/formats/node';
 import { parseQuantity } from '@servicecut/network';
@@ -7,7 +8,6 @@ import { grouped } from '@servicecut/report';
 import { holdTrace, requestCounts, type Simulation, type TraceBatch, workload } from '@servicecut/simulator';
 import { checkHeld, MOST_HELD_REQUESTS } from '@servicecut/simulator/internal';
 import { percentOf } from './shares.js';
-import type { Stages } from './stages.js';
 
 export interface TraceFlags extends TraceOptions {
   workload?: string;
@@ -23,16 +23,16 @@ const STRETCH = 1 << 16;
 export class TraceInput {
   readonly name: string;
   readonly #flags: TraceFlags;
-  readonly #stages: Stages;
+  readonly #progress: Progress;
   #inMemory: { readonly batches: Iterable<TraceBatch>; readonly requests: number } | undefined;
 
-  constructor(file: string | undefined, flags: TraceFlags, stages: Stages) {
+  constructor(file: string | undefined, flags: TraceFlags, progress: Progress) {
     const { workload: spec, seed } = flags;
     if ((file === undefined) === (spec === undefined))
       throw new ServicecutError('bad-argument', 'give either a trace or --workload');
     this.name = file ?? (spec as string);
     this.#flags = flags;
-    this.#stages = stages;
+    this.#progress = progress;
     const generated = spec === undefined ? undefined : workload(spec, { seed });
     this.#inMemory = generated && { batches: generated, requests: generated.requests };
   }
@@ -49,7 +49,7 @@ export class TraceInput {
 
   /** The trace, showing its progress as `stage` after each `stretch` of requests. */
   async *open(stage: string, { stretch = STRETCH, quietly = false } = {}): AsyncGenerator<TraceBatch> {
-    const update = this.#stages.of(stage);
+    const update = this.#progress.of(stage);
     const known = this.#inMemory;
     let [shown, read] = [0, 0];
     const onProgress = (share: number): void => {
@@ -57,7 +57,7 @@ export class TraceInput {
     };
     const source: Source =
       known?.batches ??
-      loadTrace(this.name, { ...this.#flags, onProgress, onWarning: quietly ? undefined : this.#stages.warn });
+      loadTrace(this.name, { ...this.#flags, onProgress, onWarning: quietly ? undefined : this.#progress.warn });
     for await (const { ids, sizes, times } of source) {
       if (known) read += ids.length / known.requests;
       const [first, last] = [shown, Math.min(1, read)];

@@ -1,11 +1,11 @@
 import { mkdirSync } from 'node:fs';
-import { showProgress, warn } from '@servicecut/command-line/actions';
+import { Progress, warn } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError } from '@servicecut/formats/node';
 import type { Findings } from '@servicecut/matrix';
 import { auditMatrix, writeAuditFiles } from '@servicecut/matrix/node';
 import { grouped } from '@servicecut/report';
-import type { Outcome, VerifyFlags } from './verify.js';
+import type { Outcome, VerifyFlags } from './outcome.js';
 
 /** Below this, a minimum says more about noise than about scale. */
 const ENOUGH_PACKETS = 1000;
@@ -40,9 +40,10 @@ function makeFolder(path: string): void {
 export async function verifyFolder(folder: string, flags: VerifyFlags): Promise<Outcome> {
   // Before the audit, since a replay can take hours.
   if (flags.out !== undefined) makeFolder(flags.out);
-  const progress = showProgress(flags.replay ? 'replaying' : 'checking');
-  const onProgress = (done: number, runs: number): void => progress.update(done / runs);
-  const audit = await auditMatrix(folder, { replay: flags.replay, onProgress }).finally(progress.end);
+  const progress = new Progress();
+  const update = progress.of(flags.replay ? 'replaying' : 'checking');
+  const onProgress = (done: number, runs: number): void => update(done / runs);
+  const audit = await auditMatrix(folder, { replay: flags.replay, onProgress }).finally(() => progress.clear());
   if (!audit.accepted) return { verdict: audit };
   const notes = describe(audit.findings);
   try {

@@ -4,8 +4,8 @@ import { createGunzip } from 'node:zlib';
 import { verifyAuditLog } from '@servicecut/audit-log';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError } from '@servicecut/formats/node';
+import type { Outcome, VerifyFlags } from './outcome.js';
 import { isGzip } from './sniff.js';
-import type { Outcome, VerifyFlags } from './verify.js';
 
 async function* bytesAt(path: string, sample?: Uint8Array): AsyncGenerator<Uint8Array> {
   const stored: Readable = path === '-' ? process.stdin : createReadStream(path);

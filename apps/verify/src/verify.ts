@@ -1,25 +1,10 @@
 import { statSync } from 'node:fs';
-import type { Finding } from '@servicecut/certificates';
-import type { NetworkFlags } from '@servicecut/command-line';
 import { answer, print, printJson } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError } from '@servicecut/formats/node';
 import { printable } from '@servicecut/report';
+import type { Outcome, VerifyFlags } from './outcome.js';
 import { looksLikeLog, sampleOf } from './sniff.js';
-
-export interface VerifyFlags extends NetworkFlags {
-  network?: string[];
-  replay?: boolean;
-  out?: string;
-  head?: string;
-  json?: boolean;
-}
-
-export interface Outcome {
-  readonly verdict: ({ accepted: true } & Finding) | { accepted: false; rule: string; reason: string };
-  /** Things measured rather than proved. */
-  readonly notes?: string[];
-}
 
 interface Kind {
   readonly flags: (keyof VerifyFlags)[];

@@ -3,4 +3,4 @@ export { type DeliveryFlags, deliver } from './deliver.js';
 export { openNetwork, splitIds } from './open-network.js';
 export { answer, print, printJson, sharesDestination, warn } from './output.js';
 export { checkOutput, writeOutput } from './output-file.js';
-export { type Progress, showProgress } from './progress.js';
+export { Progress } from './progress.js';

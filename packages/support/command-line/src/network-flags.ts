@@ -4,13 +4,10 @@ import { collect, wholeNumber } from './parsers.js';
 
 export type NetworkFlags = Omit<LoadNetworkOptions, 'onWarning'>;
 
-const FORMATS =
-  'network, graphml, gml, gexf, graphology, node-link, edges, as-rel, replicas, replica-lists, ceph, kafka, kubernetes, elasticsearch or redis';
-
 export function addNetworkFlags(command: Command): Command {
   return command
     .optionsGroup('Reading the network:')
-    .option('--format <name>', `${FORMATS} (default: by content)`)
+    .option('--format <name>', 'overrule what the content suggests; a wrong name lists them all')
     .option('--origin <node>', "a graph's origin, by id or unique label; repeat for several", collect)
     .option('--undirected', 'every edge of the graph serves both ways')
     .option('--need <copies>', "how many copies each item needs, in place of a cluster's own rule", wholeNumber)

@@ -1,4 +1,4 @@
-import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import {
@@ -12,7 +12,6 @@ import {
 import { MOST_OPTIMAL_REQUESTS, needsFuture } from '@servicecut/simulator/internal';
 import { type OptimalResult, optimalSchedule } from '@servicecut/simulator/optimal';
 import { seriesByPolicy, writeCharts } from '../../curves.js';
-import { Stages } from '../../stages.js';
 import { type TraceFlags, TraceInput } from '../../trace-input.js';
 
 interface Flags extends TraceFlags, DeliveryFlags {
@@ -41,7 +40,7 @@ function delayOf({ fetchSteps, fetchTime }: Flags): FetchDelay {
 }
 
 /** Access logs and oracleGeneral files have whole seconds, which makes all requests of one second simultaneous. */
-async function* warningOfWholeSeconds(trace: Trace, stages: Stages): AsyncGenerator<TraceBatch> {
+async function* warningOfWholeSeconds(trace: Trace, progress: Progress): AsyncGenerator<TraceBatch> {
   let [isWhole, hasTies, last] = [true, false, Number.NaN];
   for await (const batch of trace) {
     const { times = [] } = batch;
@@ -53,17 +52,17 @@ async function* warningOfWholeSeconds(trace: Trace, stages: Stages): AsyncGenera
     yield batch;
   }
   if (isWhole && hasTies)
-    stages.warn(
+    progress.warn(
       'the times are whole seconds, longer than a fetch, so delayed hits are overstated; use finer times, or --fetch-steps',
     );
 }
 
-async function run(file: string | undefined, flags: Flags, stages: Stages): Promise<Result[]> {
+async function run(file: string | undefined, flags: Flags, progress: Progress): Promise<Result[]> {
   const { seed, forceAdmission, timeLimit } = flags;
   const policies = (flags.policy ?? ['lru', 'lru-mad']).map((name) => (/^optimal$/i.test(name) ? 'optimal' : name));
   const delay = delayOf(flags);
   const withTimes = delay.fetchMs !== undefined;
-  const input = new TraceInput(file, { ...flags, withTimes, withIdleSteps: !withTimes }, stages);
+  const input = new TraceInput(file, { ...flags, withTimes, withIdleSteps: !withTimes }, progress);
   const solves = policies.includes('optimal');
   const holds = solves || policies.some((policy) => needsFuture({ policy }));
   if (holds) input.checkHolding(HELD_BYTES, solves ? MOST_OPTIMAL_REQUESTS : undefined);
@@ -71,14 +70,14 @@ async function run(file: string | undefined, flags: Flags, stages: Stages): Prom
   if (capacities.some(({ unit }) => unit === 'bytes'))
     throw new ServicecutError('bad-argument', 'every object has size 1 here', { fix: 'Count objects' });
   let trace: Trace = input.open(holds ? 'reading' : 'simulating', { stretch: STRETCH });
-  if (withTimes && delay.fetchMs < 1000) trace = warningOfWholeSeconds(trace, stages);
+  if (withTimes && delay.fetchMs < 1000) trace = warningOfWholeSeconds(trace, progress);
   if (solves) trace = await holdTrace(trace, MOST_OPTIMAL_REQUESTS);
   const wanted = policies.flatMap((policy) => capacities.map(({ capacity }) => ({ policy, capacity, seed })));
   const simulated = await simulateDelays(
     trace,
     wanted.filter(({ policy }) => policy !== 'optimal'),
     delay,
-    { onProgress: stages.of('simulating') },
+    { onProgress: progress.of('simulating') },
   );
   const toSolve = wanted.length - simulated.length;
   let solved = 0;
@@ -86,7 +85,7 @@ async function run(file: string | undefined, flags: Flags, stages: Stages): Prom
   for (const { policy, capacity } of wanted) {
     if (policy !== 'optimal') results.push(simulated.shift() as Result);
     else {
-      stages.of('solving')(solved++ / toSolve);
+      progress.of('solving')(solved++ / toSolve);
       const { schedule: _, ...result } = await optimalSchedule(trace, {
         ...delay,
         capacity,
@@ -124,7 +123,7 @@ function boundText({ capacity, optimal, lowerBound }: Result): string[] {
 
 export async function delayedCommand(file: string | undefined, flags: Flags): Promise<void> {
   checkOutput(flags.report, file);
-  const results = await Stages.during((stages) => run(file, flags, stages));
+  const results = await Progress.during((progress) => run(file, flags, progress));
   const { requests, latencyUnit: unit } = results[0];
   const summary = `${grouped(requests)} requests; latencies are in ${unit}.`;
   const series = seriesByPolicy(results, ({ capacity, meanLatency }) => ({ x: capacity, y: meanLatency }));

@@ -4,7 +4,7 @@ import {
   checkOutput,
   type DeliveryFlags,
   deliver,
-  showProgress,
+  Progress,
   warn,
   writeOutput,
 } from '@servicecut/command-line/actions';
@@ -76,10 +76,11 @@ async function crossoverOf({ crossover }: MatrixFlags): Promise<Crossover | unde
 
 /** Runs the matrix with its progress shown. Ctrl-C ends the process in good order, and says how to go on. */
 async function runResumably(flags: MatrixFlags, executor: Executor, crossover?: Crossover): Promise<Result[]> {
-  const progress = showProgress('runs');
-  const onProgress = (done: number, runs: number): void => progress.update(done / runs);
+  const progress = new Progress();
+  const update = progress.of('runs');
+  const onProgress = (done: number, runs: number): void => update(done / runs);
   const leave = (signal: 'SIGINT' | 'SIGTERM'): never => {
-    progress.end();
+    progress.clear();
     console.error('Stopped. The finished runs are kept, and the same command goes on from them.');
     process.exit(128 + constants.signals[signal]);
   };
@@ -87,7 +88,7 @@ async function runResumably(flags: MatrixFlags, executor: Executor, crossover?: 
   try {
     return await runMatrix(flags.out, planOf(flags), { executor, crossover, onProgress });
   } finally {
-    progress.end();
+    progress.clear();
     process.off('SIGINT', leave).off('SIGTERM', leave);
   }
 }

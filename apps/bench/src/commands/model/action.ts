@@ -1,9 +1,8 @@
-import { type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
+import { type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { leastCapacity, scanMissRatio, solveModel, solveTransient, zipfPopularities } from '@servicecut/mean-field';
 import { type Table, tableOf, tableText } from '@servicecut/report';
 import { requestCounts } from '@servicecut/simulator';
-import { Stages } from '../../stages.js';
 import { type TraceFlags, TraceInput } from '../../trace-input.js';
 
 interface ModelFlags extends DeliveryFlags, TraceFlags {
@@ -33,7 +32,7 @@ function objectsOf({ objects }: ModelFlags): number {
 
 async function popularitiesOf(flags: ModelFlags): Promise<ArrayLike<number>> {
   if (flags.trace !== undefined)
-    return Stages.during((stages) => requestCounts(new TraceInput(flags.trace, flags, stages).open('reading')));
+    return Progress.during((progress) => requestCounts(new TraceInput(flags.trace, flags, progress).open('reading')));
   return zipfPopularities(objectsOf(flags), required(flags.zipf, '--zipf', 'Give the skew, such as --zipf 0.99'));
 }
 

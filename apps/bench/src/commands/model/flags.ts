@@ -1,13 +1,12 @@
-import { decimal, listOf, wholeNumber } from '@servicecut/command-line';
+import { csv, decimal, json, listOf, wholeNumber } from '@servicecut/command-line';
 import { type Command, Option } from 'commander';
-import { measurement } from '../../flags/command.js';
-import { addTraceFlags } from '../../flags/traces.js';
+import { addTraceFlags, benchCommand } from '../../options.js';
 
 function counterCap(text: string): number {
   return /^inf(inity)?$/i.test(text) ? Infinity : wholeNumber(text);
 }
 
-export function addModelCommand(program: Command): void {
+export default function add(program: Command): void {
   const sample = '--objects 1e6 --capacity 1e5 --zipf 0.99 --k 15';
   const arrivals = new Option('--arrivals <kind>', 'independent or bursty requests');
   const target = new Option('--target-miss-ratio <fraction>', 'find the least capacity that reaches it');
@@ -15,7 +14,7 @@ export function addModelCommand(program: Command): void {
   const scan = new Option('--scan', 'RANDOM on a loop over the objects: at --capacity, or else the whole curve');
   const trace = new Option('--trace <file>', "take popularities from a trace's request counts");
   addTraceFlags(
-    measurement(program, 'model', 'predict the miss ratio of Ran-CLOCK and Ran-SIEVE without simulating', sample),
+    benchCommand(program, 'model', 'predict the miss ratio of Ran-CLOCK and Ran-SIEVE without simulating', sample),
   )
     .addOption(trace.conflicts(['objects', 'zipf', 'scan']))
     .option('--objects <count>', 'how many there are', wholeNumber)
@@ -27,5 +26,7 @@ export function addModelCommand(program: Command): void {
     .addOption(target.argParser(decimal).conflicts(['capacity', 'transient']))
     .addOption(transient.argParser(listOf(wholeNumber)))
     .addOption(scan.conflicts(['zipf', 'arrivals', 'k', 'probeCap', 'targetMissRatio', 'transient']))
+    .addOption(json())
+    .addOption(csv())
     .action(async (flags) => (await import('./action.js')).modelCommand(flags));
 }

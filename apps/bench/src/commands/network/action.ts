@@ -1,5 +1,5 @@
 import type { NetworkFlags } from '@servicecut/command-line';
-import { type DeliveryFlags, deliver, openNetwork, showProgress } from '@servicecut/command-line/actions';
+import { type DeliveryFlags, deliver, openNetwork, Progress } from '@servicecut/command-line/actions';
 import { within } from '@servicecut/errors';
 import { loadDemandTrace } from '@servicecut/formats/node';
 import { type Network, parseQuantity, toAmount } from '@servicecut/network';
@@ -31,15 +31,16 @@ export async function networkCommand(file: string, flags: NetworkBenchFlags): Pr
   const network = await openNetwork(file, flags);
   const capacity = capacityOf(network, flags.capacity);
   const requests = flags.trace === undefined ? flags.count : await loadDemandTrace(flags.trace, network);
-  const progress = showProgress('replaying');
+  const progress = new Progress();
+  const update = progress.of('replaying');
   const results = comparePolicies(network, {
     ...flags,
     capacity,
     requests,
     policies: flags.policy,
-    onProgress: progress.update,
+    onProgress: update,
   });
-  progress.end();
+  progress.clear();
   const table: Table = {
     columns: ['policy', 'faults', 'refused', 'demand cut off', 'violations', 'recency~impact'],
     rows: results.map(

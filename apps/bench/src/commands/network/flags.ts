@@ -1,11 +1,11 @@
-import { addNetworkFlags, listOf, wholeNumber } from '@servicecut/command-line';
+import { addNetworkFlags, csv, json, listOf, wholeNumber } from '@servicecut/command-line';
 import { type Command, Option } from 'commander';
-import { measurement } from '../../flags/command.js';
+import { benchCommand } from '../../options.js';
 
-export function addNetworkCommand(program: Command): void {
+export default function add(program: Command): void {
   const sample = 'docs/examples/cdn.json --capacity 70% --count 2000';
   const marks = new Option('--marks <what>', 'which blocks a request counts as a use of');
-  const command = measurement(
+  const command = benchCommand(
     program,
     'network',
     'replay requests over a network under several eviction policies',
@@ -22,6 +22,8 @@ export function addNetworkCommand(program: Command): void {
     )
     .addOption(marks.choices(['path', 'server']).default('path'))
     .option('--seed <number>', 'for the draws', wholeNumber, 1)
+    .addOption(json())
+    .addOption(csv())
     .action(async (file, flags) => (await import('./action.js')).networkCommand(file, flags));
   addNetworkFlags(command);
 }

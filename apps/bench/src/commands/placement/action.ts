@@ -1,4 +1,4 @@
-import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { loadPlacementTrace, type PlacementTraceOptions } from '@servicecut/formats/node';
 import {
@@ -11,7 +11,6 @@ import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/re
 import type { Chart } from '@servicecut/report/html';
 import { writeCharts } from '../../curves.js';
 import { percentOf } from '../../shares.js';
-import { Stages } from '../../stages.js';
 
 interface Flags extends PlacementTraceOptions, DeliveryFlags {
   workload?: string;
@@ -54,7 +53,7 @@ function distinctKeys(ids: Int32Array): number {
   return seen.reduce((sum, one) => sum + one, 0);
 }
 
-async function readInput(file: string | undefined, flags: Flags, stages: Stages): Promise<Input> {
+async function readInput(file: string | undefined, flags: Flags, progress: Progress): Promise<Input> {
   if ((file === undefined) === (flags.workload === undefined)) refuse(undefined, 'give either a trace or --workload');
   const declared = flags.nodes && declaredNames(flags.nodes);
   const listed = Math.max(2, flags.latency?.length ?? 0, flags.capacity?.length ?? 0);
@@ -65,8 +64,8 @@ async function readInput(file: string | undefined, flags: Flags, stages: Stages)
   }
   const { ids, nodes, nodeNames, keys } = await loadPlacementTrace(file, {
     ...flags,
-    onWarning: stages.warn,
-    onProgress: stages.of('reading'),
+    onWarning: progress.warn,
+    onProgress: progress.of('reading'),
   });
   const names = declared ?? (listed > nodeNames.length ? numbered(listed) : nodeNames);
   const places = nodeNames.map((name) => names.indexOf(name));
@@ -147,12 +146,12 @@ function charts({ results, requests, breakEven }: PlacementComparison, cost: num
 export async function placementCommand(file: string | undefined, flags: Flags): Promise<void> {
   const { remotePenalty, migrationCost } = flags;
   checkOutput(flags.report, file);
-  const input = await Stages.during((stages) => readInput(file, flags, stages));
+  const input = await Progress.during((progress) => readInput(file, flags, progress));
   const latencies = forEachNode('--latency', flags.latency ?? [100], input.names);
   const capacities = capacitiesOf(flags.capacity ?? ['inf'], input);
   const system = { latencies, capacities, remotePenalty, migrationCost };
-  const comparison = await Stages.during(async (stages) =>
-    comparePlacements(input.trace, system, flags.strategy, { onProgress: stages.of('simulating') }),
+  const comparison = await Progress.during(async (progress) =>
+    comparePlacements(input.trace, system, flags.strategy, { onProgress: progress.of('simulating') }),
   );
   const nodes = input.names.map((node, at) => ({
     node,

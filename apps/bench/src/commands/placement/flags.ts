@@ -1,10 +1,10 @@
-import { decimal, listOf } from '@servicecut/command-line';
+import { csv, decimal, json, listOf } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { simulation } from '../../flags/traces.js';
+import { benchCommand, report, seed } from '../../options.js';
 
-export function addPlacementCommand(program: Command): void {
+export default function add(program: Command): void {
   const sample = '--workload zipf-strong:requests=2e5 --latency 100,100 --remote-penalty 300 --migration-cost 2000';
-  simulation(program, 'placement', 'find whether moving keys between nodes or tiers pays', sample)
+  benchCommand(program, 'placement', 'find whether moving keys between nodes or tiers pays', sample)
     .argument('[file]', 'a key,node trace; - for standard input')
     .option('--workload <spec>', 'generate one instead: zipf-strong, zipf-mixed, temporal or burst, with :name=value')
     .option(
@@ -24,5 +24,10 @@ export function addPlacementCommand(program: Command): void {
     .option('--header', 'the table starts with a header')
     .option('--no-header', 'it does not')
     .option('--skip-invalid', 'pass over lines that are no request, with a warning')
+    .optionsGroup('Options:')
+    .addOption(seed())
+    .addOption(report())
+    .addOption(json())
+    .addOption(csv())
     .action(async (file, flags) => (await import('./action.js')).placementCommand(file, flags));
 }

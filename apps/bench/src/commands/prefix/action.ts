@@ -1,10 +1,9 @@
-import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import { loadPrefixTrace } from '@servicecut/formats/node';
 import { grouped, rounded, tableOf, tableText } from '@servicecut/report';
 import { type PrefixResult, simulatePrefixes } from '@servicecut/simulator';
 import { needsFuture } from '@servicecut/simulator/internal';
 import { seriesByPolicy, writeCharts } from '../../curves.js';
-import { Stages } from '../../stages.js';
 
 interface Flags extends DeliveryFlags {
   policy?: string[];
@@ -19,10 +18,10 @@ export async function prefixCommand(file: string, flags: Flags): Promise<void> {
   checkOutput(flags.report, file);
   const { policy: policies = ['lru-tail-first', 'impact', 'belady'], seed } = flags;
   const simulations = policies.flatMap((policy) => flags.capacity.map((capacity) => ({ policy, capacity, seed })));
-  const results = await Stages.during((stages) => {
-    const onProgress = stages.of(simulations.some(needsFuture) ? 'reading' : 'simulating');
-    const trace = loadPrefixTrace(file, { onWarning: stages.warn, onProgress });
-    return simulatePrefixes(trace, simulations, { onProgress: stages.of('simulating') });
+  const results = await Progress.during((progress) => {
+    const onProgress = progress.of(simulations.some(needsFuture) ? 'reading' : 'simulating');
+    const trace = loadPrefixTrace(file, { onWarning: progress.warn, onProgress });
+    return simulatePrefixes(trace, simulations, { onProgress: progress.of('simulating') });
   });
   const summary = `${grouped(results[0].blockRequests)} blocks requested.`;
   const table = {

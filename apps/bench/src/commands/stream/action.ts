@@ -1,4 +1,4 @@
-import { type DeliveryFlags, deliver, showProgress } from '@servicecut/command-line/actions';
+import { type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import {
   type Interval,
   type Scenario,
@@ -41,11 +41,14 @@ export async function streamCommand(flags: StreamFlags): Promise<void> {
   const { blocks, redundancy, resident, seed, from, packets } = flags;
   const scenario = { blocks, redundancy, resident, seed };
   validateStream(scenario, { from, packets });
-  const progress = showProgress('packets');
+  const progress = new Progress();
+  const update = progress.of('packets');
   await withBackend(flags, async (accumulator) => {
     const began = performance.now();
-    const onProgress = (done: bigint): void => progress.update(Number(done) / Number(packets));
-    const summary = await accumulator.accumulate(scenario, { from, packets }, { onProgress }).finally(progress.end);
+    const onProgress = (done: bigint): void => update(Number(done) / Number(packets));
+    const summary = await accumulator
+      .accumulate(scenario, { from, packets }, { onProgress })
+      .finally(() => progress.clear());
     const seconds = (performance.now() - began) / 1000;
     const { backend, device } = accumulator;
     deliver(flags, {

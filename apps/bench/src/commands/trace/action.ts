@@ -1,4 +1,4 @@
-import { answer, checkOutput, type DeliveryFlags, deliver, warn } from '@servicecut/command-line/actions';
+import { answer, checkOutput, type DeliveryFlags, deliver, Progress, warn } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import type { Chart } from '@servicecut/report/html';
@@ -15,7 +15,6 @@ import {
 import { needsFuture } from '@servicecut/simulator/internal';
 import { simulateOnThreads } from '@servicecut/simulator/node';
 import { seriesByPolicy, writeCharts } from '../../curves.js';
-import { Stages } from '../../stages.js';
 import { type TraceFlags, TraceInput } from '../../trace-input.js';
 
 interface Flags extends TraceFlags, DeliveryFlags {
@@ -43,7 +42,7 @@ async function* through(trace: Trace, curve: LruCurve): AsyncGenerator<TraceBatc
 }
 
 /** Logs give a size of 0 for a 304 or a failed lookup, and an object stored at that size then hits for free. */
-async function* warningOfEmpty(trace: Trace, stages: Stages): AsyncGenerator<TraceBatch> {
+async function* warningOfEmpty(trace: Trace, progress: Progress): AsyncGenerator<TraceBatch> {
   let empty = 0;
   for await (const batch of trace) {
     const { sizes = [] } = batch;
@@ -51,25 +50,25 @@ async function* warningOfEmpty(trace: Trace, stages: Stages): AsyncGenerator<Tra
     yield batch;
   }
   if (empty > 0)
-    stages.warn(`requests of size 0: ${grouped(empty)}. An object that one of them brings in takes no room`);
+    progress.warn(`requests of size 0: ${grouped(empty)}. An object that one of them brings in takes no room`);
 }
 
 async function run(
   file: string | undefined,
   flags: Flags,
   curve: LruCurve | undefined,
-  stages: Stages,
+  progress: Progress,
 ): Promise<SimulationResult[]> {
   const { policy: policies = ['lru'], seed, threads } = flags;
-  const input = new TraceInput(file, flags, stages);
+  const input = new TraceInput(file, flags, progress);
   const holds = policies.some((policy) => needsFuture({ policy }));
   if (holds) input.checkHolding(HELD_BYTES);
   const capacities = await input.capacities(flags.capacity ?? []);
   const simulations = policies.flatMap((policy) => capacities.map((capacity) => ({ policy, seed, ...capacity })));
   let trace: Trace = input.open(holds ? 'reading' : 'simulating');
-  if (capacities.some(({ unit }) => unit === 'bytes')) trace = warningOfEmpty(trace, stages);
+  if (capacities.some(({ unit }) => unit === 'bytes')) trace = warningOfEmpty(trace, progress);
   if (curve) trace = through(trace, curve);
-  return simulateOnThreads(trace, simulations, { threads, onProgress: stages.of('simulating') });
+  return simulateOnThreads(trace, simulations, { threads, onProgress: progress.of('simulating') });
 }
 
 function cliffsOf(results: SimulationResult[], lru?: CurvePoint[]): (Cliff & { policy: string })[] {
@@ -143,7 +142,7 @@ export async function traceCommand(file: string | undefined, flags: Flags): Prom
     throw new ServicecutError('bad-argument', 'a miss ratio is at most 1', { fix: 'Write 10% as 0.1' });
   checkOutput(flags.report, file);
   const curve = flags.curve || flags.report || target !== undefined ? new LruCurve() : undefined;
-  const results = await Stages.during((stages) => run(file, flags, curve, stages));
+  const results = await Progress.during((progress) => run(file, flags, curve, progress));
   const points = curve && curvePoints(curve.misses(), curve.requests);
   const cliffs = cliffsOf(results, points);
   for (const cliff of cliffs) warn(cliffText(cliff));
