@@ -219,6 +219,9 @@ importers:
       '@servicecut/solver':
         specifier: workspace:^
         version: link:../../packages/support/solver
+      '@servicecut/waves':
+        specifier: workspace:^
+        version: link:../../packages/planning/waves
       saxes:
         specifier: ^6.0.0
         version: 6.0.0
@@ -488,6 +491,32 @@ importers:
       flatqueue:
         specifier: ^3.1.0
         version: 3.1.0
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
+
+  packages/planning/waves:
+    dependencies:
+      '@servicecut/certificates':
+        specifier: workspace:^
+        version: link:../certificates
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../../support/errors
+      '@servicecut/impact':
+        specifier: workspace:^
+        version: link:../impact
+      '@servicecut/network':
+        specifier: workspace:^
+        version: link:../network
+      '@servicecut/routed-separation':
+        specifier: workspace:^
+        version: link:../routed-separation
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
 
   packages/simulation/mean-field:
     dependencies:
@@ -719,6 +748,9 @@ importers:
       '@servicecut/solver':
         specifier: workspace:^
         version: link:../../packages/support/solver
+      '@servicecut/waves':
+        specifier: workspace:^
+        version: link:../../packages/planning/waves
       ioredis:
         specifier: ^5.11.1
         version: 5.11.1

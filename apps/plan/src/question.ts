@@ -42,6 +42,8 @@ export interface Answer {
   /** What this answer takes for granted, beyond what the reading does. */
   readonly assumptions?: readonly string[];
   readonly table: () => Table;
+  /** Lines for a shell loop. They then have standard output to themselves, and the words go to standard error. */
+  readonly lines?: () => string[];
   /** What --csv prints, where that is not `table`. */
   readonly csv?: () => Table;
   readonly picture?: Picture;
@@ -101,7 +103,9 @@ export async function ask(
   const result = await solve({ ...reading, unserved });
   const warnings = [...reading.warnings, ...unservedWarnings(reading.network, unserved)];
   const assumptions = [...reading.assumptions, ...(result.assumptions ?? [])];
-  if (flags.json || flags.csv || !sharesDestination()) for (const line of [...warnings, ...assumptions]) warn(line);
+  const lines = flags.json || flags.csv ? undefined : result.lines?.();
+  if (flags.json || flags.csv || !(lines || sharesDestination()))
+    for (const line of [...warnings, ...assumptions]) warn(line);
   if (certificate !== undefined && result.certificate)
     await writeOutput(certificate, certificateText(result.certificate()), ...files);
   if (report !== undefined && result.picture) {
@@ -109,15 +113,21 @@ export async function ask(
     await writeOutput(report, reportOf(files, result.verdict, result.picture), ...files);
   }
   answer(result.yes);
+  const words = (): (string | false | undefined)[] => [
+    printable(result.verdict),
+    listed(lines ? 'Why:' : 'Also:', result.reasons, flags.top),
+    !lines && shortTable(result.table(), flags.top),
+    listed('Assumed:', assumptions),
+    listed('Warnings:', warnings),
+  ];
+  if (lines) {
+    process.stdout.write(lines.map((line) => `${line}\n`).join(''));
+    console.error(`\n${words().filter(Boolean).join('\n\n')}`);
+    return;
+  }
   deliver(flags, {
     json: () => ({ ...result.json, assumptions, warnings, unserved }),
     csv: result.csv ?? result.table,
-    text: () => [
-      printable(result.verdict),
-      listed('Also:', result.reasons, flags.top),
-      shortTable(result.table(), flags.top),
-      listed('Assumed:', assumptions),
-      listed('Warnings:', warnings),
-    ],
+    text: words,
   });
 }

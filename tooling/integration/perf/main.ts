@@ -14,6 +14,7 @@ import { rankCommandSuite } from './rank-command.js';
 import { startUpSuite } from './start-up.js';
 import { streamSuite } from './stream.js';
 import { traceSuite } from './trace.js';
+import { wavesSuite } from './waves.js';
 import { webgpuSuite } from './webgpu.js';
 
 const SUITES: Record<string, Suite> = {
@@ -23,6 +24,7 @@ const SUITES: Record<string, Suite> = {
   clusters: clustersSuite,
   depth: depthSuite,
   plans: plansSuite,
+  waves: wavesSuite,
   trace: traceSuite,
   prefix: prefixSuite,
   cache: cacheSuite,

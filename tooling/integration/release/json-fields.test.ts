@@ -14,6 +14,7 @@ const COMMANDS = [
   `servicecut rank ${CDN}`,
   `servicecut check ${CDN} --evict sjc-relay --max-impact 1`,
   'servicecut check docs/examples/ceph/*.json --evict store-1',
+  'servicecut waves docs/examples/ceph/*.json',
   `servicecut free ${CDN} --size 8000`,
   `servicecut free ${CDN} --size 1e9`,
   `servicecut cut ${SAMPLES}/network.json --target edge-1 --by blocks`,

@@ -20,7 +20,7 @@ test.each(packed)('$name is well packed', async ({ tarball, manifest }) => {
 
 // The tests below run in order, on one project.
 test('only the packages that solve programs install anything heavy', () => {
-  const small = libraries.filter(({ name }) => !['solver', 'routed-separation'].includes(name));
+  const small = libraries.filter(({ name }) => !['solver', 'routed-separation', 'waves'].includes(name));
   install(shell, ...small.map(({ tarball }) => tarball));
   expect(readdirSync(join(project, 'node_modules/@servicecut'))).toHaveLength(small.length);
   const heavy = ['webgpu', 'highs', 'ioredis', 'bullmq'];

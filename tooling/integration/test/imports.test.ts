@@ -18,7 +18,8 @@ const ALLOWED = {
   impact: ['network', 'certificates'],
   'alignment-lattice': ['network'],
   solver: [],
-  'routed-separation': ['solver', 'network', 'alignment-lattice', 'certificates', 'impact'],
+  'routed-separation': ['solver', 'network', 'alignment-lattice', 'certificates', 'impact', 'seeded-random'],
+  waves: ['network', 'certificates', 'impact', 'routed-separation', 'seeded-random'],
   'online-marking': ['network', 'alignment-lattice', 'certificates', 'impact', 'seeded-random'],
   'seeded-random': [],
   policies: ['seeded-random'],
@@ -39,7 +40,7 @@ const ALLOWED = {
   formats: ['network', 'documents', 'clusters'],
   report: ['network'],
   'command-line': ['formats', 'network', 'report'],
-  plan: [...SHELL, 'solver', 'clusters', 'certificates', 'impact', 'alignment-lattice', 'routed-separation'],
+  plan: [...SHELL, 'solver', 'clusters', 'certificates', 'impact', 'alignment-lattice', 'routed-separation', 'waves'],
   bench: [
     ...SHELL,
     'replay-monoid',
@@ -54,7 +55,7 @@ const ALLOWED = {
   ],
   verify: [...SHELL, 'certificates', 'matrix', 'audit-log'],
 };
-const SOLVERS = ['solver', 'impact', 'routed-separation', 'cpu-accumulator', 'gpu-accumulator'];
+const SOLVERS = ['solver', 'waves', 'impact', 'routed-separation', 'cpu-accumulator', 'gpu-accumulator'];
 const members = workspaceMembers('packages', 'apps');
 const PRIVATE = members.filter(({ manifest }) => manifest.private).map(({ manifest }) => manifest.name);
 

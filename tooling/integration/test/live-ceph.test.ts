@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { loadNetwork } from '@servicecut/formats/node';
 import { decide } from '@servicecut/impact';
+import { planWaves } from '@servicecut/waves';
 import { expect, test } from 'vitest';
 import { allClean, CEPH_HOSTS, hasState, startCeph } from '../../testing/ceph.js';
 import { runApp } from '../../testing/commands.js';
@@ -93,6 +94,27 @@ async function compareLibrary(state, { paths, answers }, degraded) {
   }
 }
 
+/** Ceph has been asked about every set, so it has an answer for each wave, and for each block that is stuck. */
+async function compareWaves(state, { paths, answers }) {
+  for (const blockBy of ['osd', 'host', 'rack']) {
+    const network = await loadNetwork(
+      FULL[0].map((name) => paths[name]),
+      { blockBy },
+    );
+    const { waves, stuck } = await planWaves(network);
+    const answerTo = (set) =>
+      answers.find((each) => each.blockBy === blockBy && `${each.blocks.toSorted()}` === `${set.toSorted()}`).stop;
+    expect(waves.length + stuck.length).toBeGreaterThan(0);
+    expect.soft(waves.map(answerTo), `${state}: waves ${waves.join(' ')}`).toEqual(waves.map(() => 'safe'));
+    expect
+      .soft(
+        stuck.map((block) => answerTo([block])),
+        `${state}: stuck ${stuck}`,
+      )
+      .toEqual(stuck.map(() => 'unsafe'));
+  }
+}
+
 /** A process takes too long for every question, so the command gets one on each side of the line. */
 function compareCommand(state, { paths, answers }) {
   const check = (blocks, expected, ...flags) => {
@@ -118,6 +140,7 @@ test('check agrees with Ceph through a failure, a recovery and a removal', async
   const compare = async (state, reached, degraded) => {
     const surveyed = await survey(ceph, reached);
     await compareLibrary(state, surveyed, degraded);
+    await compareWaves(state, surveyed);
     compareCommand(state, surveyed);
     return surveyed.answers.filter(({ stop }) => stop === 'safe').map(({ blocks }) => String(blocks));
   };

@@ -14,6 +14,8 @@ export type {
   Labels,
   RankClaim,
   RankEvidence,
+  WavesClaim,
+  WavesEvidence,
 } from './format/certificate.js';
 export { certificateText } from './format/certificate-file.js';
 export { networkDigest } from './format/digest.js';

@@ -18,6 +18,10 @@ export type Rule =
   | 'separation'
   | 'packing'
   | 'goal'
+  | 'placed-once'
+  | 'wave'
+  | 'stuck'
+  | 'apart'
   | 'bound';
 
 export function reject(rule: Rule, problem: string): never {

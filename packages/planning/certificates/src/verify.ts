@@ -7,6 +7,7 @@ import { checkCut } from './claims/cut.js';
 import { checkExplain } from './claims/explain.js';
 import { checkFree } from './claims/free.js';
 import { checkRank } from './claims/rank.js';
+import { checkWaves } from './claims/waves.js';
 import type { Finding } from './finding.js';
 import type { Certificate } from './format/certificate.js';
 import { FORMAT, partsOf, VERSION } from './format/certificate-file.js';
@@ -30,6 +31,7 @@ const CHECKERS = new Map<unknown, (network: Network, claim: unknown, evidence: u
   ['explain', checkExplain],
   ['cut', checkCut],
   ['free', checkFree],
+  ['waves', checkWaves],
 ]);
 
 function judge(claim: unknown, check: () => Finding): Verdict {

@@ -56,3 +56,9 @@ export function unitsFor(amounts: Amounts, amount: number): number {
 export function toAmount({ decimals }: Amounts, units: number): number {
   return decimals >= 0 ? units / 10 ** decimals : units * 10 ** -decimals;
 }
+
+/** The most whole units that make no more than this amount. */
+export function unitsWithin(amounts: Amounts, amount: number): number {
+  const enough = unitsFor(amounts, amount);
+  return Math.min(Number.MAX_SAFE_INTEGER - 1, toAmount(amounts, enough) > amount ? enough - 1 : enough);
+}

@@ -19,3 +19,9 @@ export function blockPerLocation(network: Network): Network {
   const cost = { units: new Float64Array(locationCount).fill(1), decimals: 0 };
   return { ...network, nodes: { ...nodes, block }, blocks: { ids: nodes.ids.slice(0, locationCount), cost } };
 }
+
+/** The same network, in which nobody may be cut off. */
+export function everyDemandProtected(network: Network): Network {
+  const { demands } = network;
+  return { ...network, demands: { ...demands, protected: demands.protected.map(() => 1) } };
+}

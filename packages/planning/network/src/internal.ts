@@ -3,7 +3,8 @@ import { badArgument } from '@servicecut/errors';
 import type { Network } from './network.js';
 
 export { groupByRow } from './adjacency.js';
-export { scaleToUnits } from './amounts.js';
+export { scaleToUnits, unitsWithin } from './amounts.js';
+export { everyDemandProtected } from './derived.js';
 export { forRemoval, occupiedLocations } from './removal.js';
 
 /** Refuses anything but a {@link Network}, such as the file from which one is made. It does not look inside. */

@@ -23,7 +23,7 @@ export function judgeBound(
   if (value === null && least === Number.POSITIVE_INFINITY)
     return { proved: ['No admissible plan exists.'], notProved: [] };
   if (value !== null && least >= value)
-    return { proved: [`It is optimal: no admissible plan has less ${measure}.`], notProved: [] };
+    return { proved: [`It is optimal: no admissible plan has ${measure} below ${value}.`], notProved: [] };
   const notProved = [];
   if (optimal)
     notProved.push(

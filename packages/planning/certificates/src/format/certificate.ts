@@ -109,6 +109,33 @@ export interface FreeEvidence extends RankEvidence {
   readonly pivot: number;
 }
 
+/** Each block is in one wave or is stuck, and each wave may be out together while all the other blocks are up. */
+export interface WavesClaim {
+  readonly kind: 'waves';
+  readonly waves: readonly (readonly string[])[];
+  /** The blocks that cannot go even alone. */
+  readonly stuck: readonly string[];
+  /** No plan has fewer waves. */
+  readonly optimal: boolean;
+  readonly lowerBound: number;
+  /** The blocks that were asked about; null for all that have a resident location. */
+  readonly only: readonly string[] | null;
+  readonly maxSize: number | null;
+  /** The most weight that a wave may cut off; null if it may cut off nobody. */
+  readonly maxImpact: number | null;
+}
+
+/** The evidence for a {@link WavesClaim}. The waves need none: the checker tries each. */
+export interface WavesEvidence {
+  readonly before: Forest;
+  /** They show that the stuck blocks cannot go. Where they are null, the checker recounts. */
+  readonly labels: Labels | null;
+  /** Blocks of which no two can go together. */
+  readonly apart: Indices;
+  /** A demand that can spare only so many of its servers in each wave, or -1. */
+  readonly crowded: number;
+}
+
 /** A claim about a network, with the evidence for it. */
 export interface CertificateOf<Claim, Evidence> {
   readonly network: Network;
@@ -122,4 +149,5 @@ export type Certificate =
   | CertificateOf<CheckClaim, EvictionEvidence>
   | CertificateOf<ExplainClaim, null>
   | CertificateOf<CutClaim, CutEvidence>
-  | CertificateOf<FreeClaim, FreeEvidence>;
+  | CertificateOf<FreeClaim, FreeEvidence>
+  | CertificateOf<WavesClaim, WavesEvidence>;

@@ -1,0 +1,75 @@
+import { Progress, splitIds } from '@servicecut/command-line/actions';
+import { quote, ServicecutError } from '@servicecut/errors';
+import { counted, someOf } from '@servicecut/errors/internal';
+import type { Network } from '@servicecut/network';
+import { printable } from '@servicecut/report';
+import { planWaves, type WavePlan, type WavesOptions } from '@servicecut/waves';
+import { ask, type QuestionFlags } from '../../question.js';
+import { stuckReasons, verdictOf } from './wording.js';
+
+type WavesFlags = QuestionFlags & Pick<WavesOptions, 'only' | 'maxSize' | 'maxImpact' | 'timeLimit' | 'seed'>;
+
+/** Ctrl-C ends the search, and the best plan so far is still given. */
+async function search(network: Network, { only, ...flags }: WavesFlags): Promise<WavePlan> {
+  const stop = new AbortController();
+  const onInterrupt = (): void => stop.abort();
+  process.on('SIGINT', onInterrupt);
+  try {
+    return await Progress.during((progress) => {
+      const update = progress.of('searching');
+      return planWaves(network, {
+        ...flags,
+        only: only && splitIds(only, network.blocks.ids),
+        signal: stop.signal,
+        onProgress: ({ share, waves, lowerBound }) =>
+          update(share, `${counted(waves, 'wave')}, at least ${lowerBound}`),
+      });
+    });
+  } finally {
+    process.off('SIGINT', onInterrupt);
+  }
+}
+
+/** A line for each wave, as --evict takes it. A loop must never be handed other blocks than were planned. */
+function linesOf({ waves }: WavePlan, known: readonly string[]): string[] {
+  const lines = waves.map((wave) => printable(wave.join(',')));
+  const [planned, read] = [waves.flat(), splitIds(lines, known)];
+  const odd = planned.find((id, at) => read[at] !== id);
+  if (odd === undefined) return lines;
+  throw new ServicecutError('bad-input', `the id ${quote(odd)} cannot be told apart on a line of ids`, {
+    fix: 'Use --json or --csv',
+  });
+}
+
+export function wavesCommand(files: string[], flags: WavesFlags): Promise<void> {
+  return ask(files, flags, async (subject) => {
+    const { network } = subject;
+    const plan = await search(network, flags);
+    const { certificate, ...json } = plan;
+    const reasons = stuckReasons(plan.stuck, subject);
+    const placed = new Set([...plan.waves.flat(), ...plan.stuck]);
+    const out = flags.only ? [] : network.blocks.ids.filter((id) => !placed.has(id));
+    return {
+      yes: plan.stuck.length === 0,
+      json: { ...json, reasons },
+      verdict: verdictOf(plan),
+      reasons: reasons.map(({ block, reason }) => `${quote(block)}: ${reason}.`),
+      assumptions: [
+        ...(plan.waves.length > 1
+          ? ['Each wave is fully back before the next goes, and nothing else changes meanwhile.']
+          : []),
+        ...(out.length > 0 ? [`These are out already, and are taken to stay out: ${someOf(out)}.`] : []),
+      ],
+      lines: () => linesOf(plan, network.blocks.ids),
+      table: () => ({
+        columns: ['wave', 'block'],
+        rows: [
+          ...plan.waves.flatMap((wave, at) => wave.map((id) => [at + 1, id])),
+          ...plan.stuck.map((id) => ['stuck', id]),
+        ],
+      }),
+      picture: { command: 'waves', network, evict: plan.waves[0] ?? [] },
+      certificate,
+    };
+  });
+}

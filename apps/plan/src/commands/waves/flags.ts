@@ -1,0 +1,19 @@
+import { collect, csv, decimal, json, wholeNumber } from '@servicecut/command-line';
+import type { Command } from 'commander';
+import { CDN, certificate, networkCommand, report, timeLimit, top } from '../../options.js';
+
+export default function add(program: Command): void {
+  const about = 'restart every block in the fewest safe batches, a wave a line; exits 1 if some cannot go';
+  networkCommand(program, 'waves', about, `${CDN} --max-impact 6000`)
+    .option('--only <blocks>', 'plan these blocks alone; the others stay up', collect)
+    .option('--max-size <blocks>', 'the most blocks in one wave', wholeNumber)
+    .option('--max-impact <weight>', 'the most that one wave may cut off (default: nobody)', decimal)
+    .option('--seed <number>', 'fixes the steps of the search', wholeNumber, 1)
+    .addOption(timeLimit())
+    .addOption(json())
+    .addOption(csv())
+    .addOption(top())
+    .addOption(certificate())
+    .addOption(report())
+    .action(async (files, flags) => (await import('./action.js')).wavesCommand(files, flags));
+}

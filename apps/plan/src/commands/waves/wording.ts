@@ -1,0 +1,52 @@
+import { quote } from '@servicecut/errors';
+import { counted, grouped, someOf } from '@servicecut/errors/internal';
+import { check } from '@servicecut/impact';
+import type { WavePlan } from '@servicecut/waves';
+import type { Subject } from '../../question.js';
+
+/** Each reason takes a traversal, so on a large network only the first stuck blocks get their own. */
+const MOST_REASON_WORK = 3e7;
+const FEWEST_REASONS = 10;
+
+export function verdictOf({ waves, stuck, optimal, lowerBound, maxImpact }: WavePlan): string {
+  const planned = waves.reduce((sum, wave) => sum + wave.length, 0);
+  const [most, least] = [waves[0]?.length, waves.at(-1)?.length];
+  const sizes = most === least ? `${most}` : `${least} to ${most}`;
+  const loss = maxImpact ? `at most ${grouped(maxImpact)}` : 'nobody';
+  return [
+    stuck.length > 0 && `${counted(stuck.length, 'block')} cannot go even alone: ${someOf(stuck)}.`,
+    planned === 0 && stuck.length === 0 && 'There is no block to plan.',
+    planned > 0 &&
+      `${stuck.length > 0 ? 'The other ' : ''}${counted(planned, 'block')} can go in ${counted(waves.length, 'wave')} of ${sizes}, each cutting off ${loss}.`,
+    planned > 0 &&
+      (optimal ? 'No plan has fewer.' : `There may be a plan with fewer, but none has under ${lowerBound}.`),
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function reasonOf(block: string, { network, cluster }: Subject): string {
+  const result = check(network, [block]);
+  const objections = cluster?.account(result).objections ?? [];
+  if (result.protectedLocations.length > 0) return `it holds the protected ${someOf(result.protectedLocations)}`;
+  if (objections.length > 0)
+    return (
+      objections[0].text + (objections.length > 1 ? ` (and ${counted(objections.length - 1, 'more reason')})` : '')
+    );
+  if (result.protectedDemands.length > 0) return `it cuts off the protected ${someOf(result.protectedDemands)}`;
+  return `it cuts off ${someOf(result.lost)}, a weight of ${grouped(result.impact)}`;
+}
+
+/** Why each stuck block cannot go. */
+export function stuckReasons(stuck: readonly string[], subject: Subject): { block: string; reason: string }[] {
+  const { nodes, links, demands } = subject.network;
+  const most = Math.max(
+    FEWEST_REASONS,
+    MOST_REASON_WORK / (nodes.ids.length + links.items.length + demands.servedBy.items.length),
+  );
+  return stuck.map((block, at) => ({
+    block,
+    reason:
+      at < most ? reasonOf(block, subject) : `it cuts off more than it may; check --evict ${quote(block)} says what`,
+  }));
+}

@@ -1,0 +1,101 @@
+import { quote } from '@servicecut/errors';
+import { counted } from '@servicecut/errors/internal';
+import type { Network } from '@servicecut/network';
+import { everyDemandProtected, unitsWithin } from '@servicecut/network/internal';
+import { judgeBound } from '../evidence/bound.js';
+import { checkForest } from '../evidence/forest.js';
+import { checkPlan } from '../evidence/plan.js';
+import { apartBound, crowdedBound, type Setting, unsafeGroups } from '../evidence/wave-bounds.js';
+import type { Finding } from '../finding.js';
+import { fieldsOf, indicesOf, integersOf, reject } from '../rules.js';
+
+const STUCK = -2;
+const NOWHERE = -1;
+
+/** The wave of each block. Every block that was asked about must be in one wave or be stuck, and no other may. */
+function placesOf(
+  { nodes, blocks, locationCount }: Network,
+  claim: Record<'waves' | 'stuck' | 'only', unknown>,
+): Int32Array {
+  const { waves, stuck, only } = claim;
+  if (!Array.isArray(waves) || !waves.every((wave) => Array.isArray(wave) && wave.length > 0) || !Array.isArray(stuck))
+    reject('shape', 'the waves are not lists of blocks');
+  const indexOf = new Map<unknown, number>(blocks.ids.map((id, block) => [id, block]));
+  const place = new Int32Array(blocks.ids.length).fill(NOWHERE);
+  for (const [wave, ids] of [...waves.entries(), [STUCK, stuck] as const]) {
+    for (const id of ids) {
+      const block = indexOf.get(id) ?? reject('shape', `the claim names ${quote(id)}, which the network does not have`);
+      if (place[block] !== NOWHERE) reject('placed-once', `${quote(id)} is placed twice`);
+      place[block] = wave;
+    }
+  }
+  const asked = new Uint8Array(place.length);
+  if (only === null) for (let node = 0; node < locationCount; node++) asked[nodes.block[node]] |= nodes.resident[node];
+  else for (const block of indicesOf(only, 'only', blocks.ids)) asked[block] = 1;
+  const wrong = place.findIndex((wave, block) => (wave !== NOWHERE) !== (asked[block] === 1));
+  if (wrong >= 0)
+    reject('placed-once', `${quote(blocks.ids[wrong])} is ${asked[wrong] ? 'left out' : 'not to be planned'}`);
+  return place;
+}
+
+function limitOf(value: unknown, name: string, least: number): number | undefined {
+  if (value === null) return undefined;
+  return Number.isFinite(value) && (value as number) >= least
+    ? (value as number)
+    : reject('shape', `${name} is ${quote(value)}`);
+}
+
+export function checkWaves(given: Network, claimed: unknown, untrusted: unknown): Finding {
+  const claim = fieldsOf(claimed, 'the claim', [
+    'kind',
+    'waves',
+    'stuck',
+    'optimal',
+    'lowerBound',
+    'only',
+    'maxSize',
+    'maxImpact',
+  ]);
+  const { before, labels, apart, crowded } = fieldsOf(untrusted, 'the evidence', [
+    'before',
+    'labels',
+    'apart',
+    'crowded',
+  ]);
+  const [maxSize, maxImpact] = [limitOf(claim.maxSize, 'maxSize', 1), limitOf(claim.maxImpact, 'maxImpact', 0)];
+  const place = placesOf(given, claim);
+  const [waves, stuck] = [claim.waves as string[][], claim.stuck as string[]];
+  const network = maxImpact === undefined ? everyDemandProtected(given) : given;
+  const setting: Setting = {
+    network,
+    reached: checkForest(network, network.nodes.resident, before, 'the forest before'),
+    limit: unitsWithin(network.demands.weight, maxImpact ?? 0),
+  };
+
+  const large = waves.findIndex((wave) => wave.length > (maxSize ?? Number.POSITIVE_INFINITY));
+  if (large >= 0) reject('wave', `wave ${large + 1} has more than ${maxSize} blocks`);
+  const unsafe = unsafeGroups(setting, place, waves.length).indexOf(true);
+  if (unsafe >= 0) reject('wave', `wave ${unsafe + 1} breaks a protection, or cuts off more than it may`);
+  if (stuck.length > 0) {
+    const { bound } = checkPlan(network, null, { before, after: null, labels });
+    const free = place.findIndex((wave, block) => wave === STUCK && bound[block] <= setting.limit);
+    if (free >= 0) reject('stuck', `nothing shows that ${quote(network.blocks.ids[free])} cannot go alone`);
+  }
+
+  const planned = waves.reduce((sum, wave) => sum + wave.length, 0);
+  const least = Math.max(
+    Math.min(1, planned),
+    Math.ceil(planned / (maxSize ?? Number.POSITIVE_INFINITY)),
+    crowdedBound(setting, place, crowded),
+    apartBound(setting, place, integersOf(apart, 'apart')),
+  );
+  const finding = judgeBound(claim, waves.length, least, 'a number of waves');
+  const loss = maxImpact === undefined ? 'nobody' : `a weight of at most ${maxImpact}`;
+  const size = maxSize === undefined ? '' : ` has at most ${counted(maxSize, 'block')},`;
+  finding.proved.unshift(
+    `Every block ${claim.only === null ? 'that has a resident location' : 'that was asked about'} is in exactly one wave${stuck.length > 0 ? ', or is stuck' : ''}.`,
+    `With all other blocks as they are now, each wave${size} breaks no protection and cuts off ${loss}.`,
+    ...(stuck.length > 0 ? [`None of the stuck blocks (${stuck.length}) can go, even alone.`] : []),
+  );
+  return finding;
+}

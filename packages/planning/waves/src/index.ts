@@ -1,0 +1,1 @@
+export { planWaves, type WavePlan, type WavesOptions } from './waves.js';
