@@ -1,3 +1,5 @@
+import { hashString, randomSeed } from './string-hash.js';
+
 /**
  * Numbers distinct ids in order of arrival. It does a Map's job in flat arrays: on a large file, ids are
  * looked up millions of times, and a Map's scattered buckets would be most of the cost of loading.
@@ -7,8 +9,7 @@ export class IdTable {
   /** Pairs of hash and index + 1, open-addressed. */
   readonly #slots: Int32Array;
   readonly #mask: number;
-  /** Unpredictable, so that no file can be written to collide. It never affects a result. */
-  readonly #seed = (Math.random() * 2 ** 32) | 0;
+  readonly #seed = randomSeed();
   #hash = 0;
 
   constructor(mostIds: number) {
@@ -33,11 +34,7 @@ export class IdTable {
   }
 
   #slotOf(id: string): number {
-    let hash = this.#seed;
-    for (let at = 0; at < id.length; at++) {
-      hash = Math.imul(hash ^ id.charCodeAt(at), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
+    const hash = hashString(id, this.#seed);
     this.#hash = hash;
     const slots = this.#slots;
     let slot = (hash << 1) & this.#mask;

@@ -6,6 +6,7 @@ export { groupByRow } from './adjacency.js';
 export { scaleToUnits, unitsWithin } from './amounts.js';
 export { everyDemandProtected } from './derived.js';
 export { forRemoval, occupiedLocations } from './removal.js';
+export { hashString, randomSeed } from './string-hash.js';
 
 /** Refuses anything but a {@link Network}, such as the file from which one is made. It does not look inside. */
 export function checkNetwork(network: Network): void {

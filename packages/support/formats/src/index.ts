@@ -1,3 +1,4 @@
-export type { NamedInput, NetworkFormat, ReadNetworkOptions } from './options.js';
-export { type Reading, readInputs, readNetwork } from './read-network.js';
+export type { NamedInput, ReadNetworkOptions } from './networks/options.js';
+export { type Reading, readInputs, readNetwork } from './networks/read-network.js';
+export type { NetworkFormat } from './networks/registry.js';
 export type { DecimalMark } from './tables/numbers.js';

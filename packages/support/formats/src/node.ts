@@ -3,5 +3,8 @@ export { type LoadNetworkOptions, loadDemandTrace, loadInputs, loadJson, loadNet
 export { loadPlacementTrace } from './node/load-placement-trace.js';
 export { loadPrefixTrace, loadTrace } from './node/load-trace.js';
 export { type FileContent, writeAtomically } from './node/output.js';
-export type { TraceBatch, TraceFormat, TraceOptions } from './traces/batch.js';
-export type { NodeRequests, PlacementTraceOptions } from './traces/placement-trace.js';
+export type { TraceBatch } from './traces/batch.js';
+export type { TraceOptions } from './traces/options.js';
+export type { PlacementTraceOptions } from './traces/placement-options.js';
+export type { NodeRequests } from './traces/placement-trace.js';
+export type { TraceFormat } from './traces/registry.js';

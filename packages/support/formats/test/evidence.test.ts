@@ -1,10 +1,10 @@
 import { toNetworkFile } from '@servicecut/network';
 import { describe, expect, test } from 'vitest';
-import { refuseForeign } from '../src/foreign.js';
 import { type ReadNetworkOptions, readNetwork } from '../src/index.js';
-import { detectReplicaTable } from '../src/replicas/lists.js';
-import { readTextTrace } from '../src/traces/text-trace.js';
-import { TrafficCounter } from '../src/traffic.js';
+import { detectTable } from '../src/networks/detect.js';
+import { refuseForeign } from '../src/networks/foreign.js';
+import { TrafficCounter } from '../src/networks/traffic.js';
+import { readTextTrace } from '../src/traces/read-trace.js';
 
 const read = (text: string, options: ReadNetworkOptions = {}) => toNetworkFile(readNetwork(text, options));
 const servers = (text: string, options: ReadNetworkOptions = { need: 1 }): string =>
@@ -123,7 +123,7 @@ const NO_TABLES: [name: string, text: string][] = Object.entries({
 
 describe.each([false, true])('where a replica map is expected: %s', (expected) => {
   test.each([...NO_TABLES, ...FOREIGN])('%s is no table', (_, text) => {
-    expect(() => detectReplicaTable(text, expected)).toThrow(/^line \d+: .*not recognised: ".*If it is a table/);
+    expect(() => detectTable(text, expected)).toThrow(/^line \d+: .*not recognised: ".*If it is a table/);
   });
 });
 

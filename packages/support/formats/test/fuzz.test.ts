@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readNetwork } from '../src/index.js';
-import { TrafficCounter } from '../src/traffic.js';
+import { TrafficCounter } from '../src/networks/traffic.js';
 import { CAT_SHARDS, GEXF, GML, OSD_TREE, PG_DUMP } from './samples.js';
 
 const PIECES = [

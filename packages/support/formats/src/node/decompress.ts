@@ -1,8 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { refuse } from '@servicecut/documents';
-
-export type Chunks = AsyncIterable<Uint8Array>;
+import type { Chunks } from '../text/chunks.js';
 
 /** About 1.5 MB, and a whole number of 24-byte trace records. */
 export const CHUNK_BYTES = 24 << 16;

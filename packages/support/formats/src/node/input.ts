@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { ServicecutError } from '@servicecut/errors';
-import { tooLarge } from '../decode.js';
-import { MOST_EXPANSION, MOST_FILE_BYTES, SMALL_FILE_BYTES } from '../limits.js';
-import { CHUNK_BYTES, type Chunks, decompressorFor } from './decompress.js';
+import { type Chunks, peek } from '../text/chunks.js';
+import { tooLarge } from '../text/decode.js';
+import { MOST_EXPANSION, MOST_FILE_BYTES, SMALL_FILE_BYTES } from '../text/limits.js';
+import { CHUNK_BYTES, decompressorFor } from './decompress.js';
 import { explainIoError } from './io-error.js';
 
 const MAGIC_BYTES = 4;
@@ -20,27 +21,6 @@ export function inputError(error: unknown, path: string): unknown {
   return error instanceof ServicecutError ? error.within(nameOfInput(path)) : explainIoError(error, nameOfInput(path));
 }
 
-/** The first `length` bytes or more, and the whole stream again. */
-export async function peek(chunks: Chunks, length: number): Promise<[head: Uint8Array, whole: Chunks]> {
-  const iterator = chunks[Symbol.asyncIterator]();
-  const seen: Uint8Array[] = [];
-  for (let total = 0; total < length; ) {
-    const { done, value } = await iterator.next();
-    if (done) break;
-    seen.push(value);
-    total += value.length;
-  }
-  async function* whole(): Chunks {
-    try {
-      yield* seen;
-      yield* { [Symbol.asyncIterator]: () => iterator };
-    } finally {
-      await iterator.return?.();
-    }
-  }
-  return [seen.length === 1 ? seen[0] : Buffer.concat(seen), whole()];
-}
-
 let standardInputIsTaken = false;
 
 function standardInput(): Chunks {
@@ -50,40 +30,36 @@ function standardInput(): Chunks {
   return process.stdin;
 }
 
-/** The bytes of a file, or of standard input for `-`, decompressed. `onStored` hears of the bytes as they are stored. */
-export async function* streamInput(path: string, onStored?: (bytes: number) => void): Chunks {
-  async function* stored(): Chunks {
-    for await (const chunk of path === '-'
-      ? standardInput()
-      : createReadStream(path, { highWaterMark: onStored ? COUNTED_CHUNK_BYTES : CHUNK_BYTES })) {
-      onStored?.(chunk.length);
-      yield chunk;
-    }
-  }
-  const [head, whole] = await peek(stored(), MAGIC_BYTES);
-  yield* decompressorFor(head)?.(whole) ?? whole;
+interface Listeners {
+  /** Hears how many bytes have been read so far, as they are stored. */
+  readonly onStored?: (bytes: number) => void;
+  /** Hears the share that has been read, if the input is a regular file. */
+  readonly onProgress?: (share: number) => void;
 }
 
-/** As {@link streamInput}. `onProgress` hears the share that has been read, if the input is a regular file. */
-export async function* streamWithProgress(path: string, onProgress?: (share: number) => void): Chunks {
+/** The bytes of a file, or of standard input for `-`, decompressed. */
+export async function* streamInput(path: string, { onStored, onProgress }: Listeners = {}): Chunks {
   const stats = onProgress && path !== '-' ? await stat(path) : undefined;
-  if (!stats?.isFile()) return yield* streamInput(path);
-  const [head, whole] = await peek(createReadStream(path, { highWaterMark: CHUNK_BYTES }), MAGIC_BYTES);
+  const size = stats?.isFile() ? stats.size : undefined;
+  const stored = path === '-' ? standardInput() : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const [head, whole] = await peek(stored, MAGIC_BYTES);
   const decompress = decompressorFor(head);
   // One compressed chunk may hold millions of requests, so a small file is counted in pieces. Each costs time.
-  const step = decompress ? Math.max(COUNTED_CHUNK_BYTES, Math.ceil(stats.size / PROGRESS_STEPS)) : CHUNK_BYTES;
-  async function* counted(size: number): Chunks {
+  const step = decompress ? Math.max(COUNTED_CHUNK_BYTES, Math.ceil((size ?? 0) / PROGRESS_STEPS)) : CHUNK_BYTES;
+  async function* counted(): Chunks {
     let read = 0;
     for await (const chunk of whole) {
       for (let from = 0; from < chunk.length; from += step) {
         const piece = chunk.subarray(from, from + step);
         read += piece.length;
-        onProgress?.(Math.min(1, read / size));
+        onStored?.(read);
+        if (size !== undefined) onProgress?.(Math.min(1, read / size));
         yield piece;
       }
     }
   }
-  yield* decompress?.(counted(stats.size)) ?? counted(stats.size);
+  const chunks = onStored || size !== undefined ? counted() : whole;
+  yield* decompress?.(chunks) ?? chunks;
 }
 
 /** An uncompressed regular file, in one read. Refuses one that is too large without reading it. */
@@ -102,9 +78,9 @@ async function readStream(path: string): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let [stored, total] = [0, 0];
   const onStored = (bytes: number): void => {
-    stored += bytes;
+    stored = bytes;
   };
-  for await (const chunk of streamInput(path, onStored)) {
+  for await (const chunk of streamInput(path, { onStored })) {
     total += chunk.length;
     if (total > MOST_FILE_BYTES) throw tooLarge();
     if (total > SMALL_FILE_BYTES && total > MOST_EXPANSION * stored) {

@@ -1,7 +1,8 @@
+import { streamLines } from '../text/lines.js';
 import { checkTraceArguments } from '../traces/check-options.js';
-import { type NodeRequests, type PlacementTraceOptions, readPlacementTrace } from '../traces/placement-trace.js';
-import { streamWithProgress } from './input.js';
-import { streamLines } from './lines.js';
+import type { PlacementTraceOptions } from '../traces/placement-options.js';
+import { type NodeRequests, readPlacementTrace } from '../traces/placement-trace.js';
+import { streamInput } from './input.js';
 import { readFrom } from './load-trace.js';
 
 /** Reads a whole `key,node` trace from a file, compressed or not, or from standard input for `-`. */
@@ -9,7 +10,10 @@ export async function loadPlacementTrace(path: string, options: PlacementTraceOp
   checkTraceArguments(path, options);
   const traces: NodeRequests[] = [];
   const reading = readFrom(path, options.onWarning, (onWarning) =>
-    readPlacementTrace(streamLines(streamWithProgress(path, options.onProgress), onWarning), { ...options, onWarning }),
+    readPlacementTrace(streamLines(streamInput(path, { onProgress: options.onProgress }), onWarning), {
+      ...options,
+      onWarning,
+    }),
   );
   for await (const trace of reading) traces.push(trace);
   return traces[0];

@@ -1,13 +1,11 @@
 import { refuse, type Warn } from '@servicecut/documents';
-import type { TraceBatch, TraceOptions } from '../traces/batch.js';
+import { streamLines } from '../text/lines.js';
+import type { TraceBatch } from '../traces/batch.js';
 import { checkTraceArguments } from '../traces/check-options.js';
-import { looksLikeOracleGeneral, readOracleGeneral } from '../traces/oracle-general.js';
+import type { TraceOptions } from '../traces/options.js';
 import { readPrefixTrace } from '../traces/prefix-trace.js';
-import { readTextTrace } from '../traces/text-trace.js';
-import { inputError, nameOfInput, peek, streamWithProgress } from './input.js';
-import { streamLines } from './lines.js';
-
-const SAMPLE_BYTES = 2400;
+import { readTrace } from '../traces/read-trace.js';
+import { inputError, nameOfInput, streamInput } from './input.js';
 
 /** Runs a reader over a file, naming the file in what it says, and refusing one with nothing in it. */
 export async function* readFrom<Item>(
@@ -30,14 +28,9 @@ export async function* readFrom<Item>(
 /** Streams a cache trace from a file, compressed or not, or from standard input for `-`. */
 export function loadTrace(path: string, options: TraceOptions = {}): AsyncGenerator<TraceBatch> {
   checkTraceArguments(path, options);
-  const { format } = options;
-  return readFrom(path, options.onWarning, async function* (onWarning) {
-    const [head, chunks] = await peek(streamWithProgress(path, options.onProgress), SAMPLE_BYTES);
-    const isBinary = format === undefined ? looksLikeOracleGeneral(head) : format === 'oracle-general';
-    yield* isBinary
-      ? readOracleGeneral(chunks, { ...options, onWarning })
-      : readTextTrace(streamLines(chunks, onWarning), { ...options, onWarning });
-  });
+  return readFrom(path, options.onWarning, (onWarning) =>
+    readTrace(streamInput(path, { onProgress: options.onProgress }), { ...options, onWarning }),
+  );
 }
 
 /** Streams an LLM prefix-cache trace in Mooncake's format, as one chain of blocks a request. */
@@ -47,6 +40,6 @@ export function loadPrefixTrace(
 ): AsyncGenerator<Int32Array> {
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, (warn) =>
-    readPrefixTrace(streamLines(streamWithProgress(path, options.onProgress), warn)),
+    readPrefixTrace(streamLines(streamInput(path, { onProgress: options.onProgress }), warn)),
   );
 }

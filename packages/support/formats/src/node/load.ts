@@ -2,13 +2,13 @@ import { parseJson, refuse } from '@servicecut/documents';
 import { badArgument, within } from '@servicecut/errors';
 import { checkList, checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
-import { decodeText } from '../decode.js';
-import { readDemandTrace } from '../demand-trace.js';
-import type { NamedInput, ReadNetworkOptions } from '../options.js';
-import { type Reading, readInputs } from '../read-network.js';
-import { TrafficCounter } from '../traffic.js';
+import type { NamedInput, ReadNetworkOptions } from '../networks/options.js';
+import { type Reading, readInputs } from '../networks/read-network.js';
+import { TrafficCounter } from '../networks/traffic.js';
+import { decodeText } from '../text/decode.js';
+import { streamLines } from '../text/lines.js';
+import { readDemandTrace } from '../traces/demand-trace.js';
 import { inputError, nameOfInput, readInput, streamInput } from './input.js';
-import { streamLines } from './lines.js';
 
 /** As {@link ReadNetworkOptions}, but with paths where that has content. */
 export interface LoadNetworkOptions extends Omit<ReadNetworkOptions, 'locations' | 'demands' | 'tree' | 'name'> {

@@ -2,8 +2,8 @@
 
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { allRows, isRule, type Row, SPACES } from '../rows.js';
 import { isNumber, isPhrase, isSentence, looksLikeId, startsWithTime } from './id-shapes.js';
+import { allRows, isRule, type Row, SPACES } from './rows.js';
 
 const FIX =
   'Check the step that wrote it. If it is a table, correct the line, add a header such as item,location or ' +

@@ -1,8 +1,9 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
 import { nearestName, parseFlag } from '@servicecut/network';
-import { allRows, bodyOf, detectDelimiter, headerKey, type MarkedLine, type Row, SPACES } from '../rows.js';
+import { findHeader, HEADER_WITHIN, isCalled } from './header.js';
 import { type DecimalMark, numberReader } from './numbers.js';
+import { allRows, bodyOf, detectDelimiter, headerKey, type MarkedLine, type Row, SPACES } from './rows.js';
 
 /** For each field, the headers that it may have, best first and as {@link headerKey} gives them. */
 export type Schema<Field extends string> = Record<Field | 'id', readonly string[]>;
@@ -22,16 +23,13 @@ export interface Sheet<Field> {
 }
 
 const NUMERIC_FIELDS = ['size', 'weight', 'cost', 'need'];
-const HEADER_WITHIN = 10;
 
 /** A title may be one word that a column could have, so the widest row that names an id column is the header. */
-function findHeader(rows: Row[], idNames: readonly string[]): number {
-  const candidates = [...rows.slice(0, HEADER_WITHIN).entries()].filter(([, row]) =>
-    row.cells.some((cell) => idNames.includes(headerKey(cell))),
-  );
-  if (candidates.length === 0)
-    refuse(undefined, 'no header names the column of ids', `Call it ${idNames.slice(0, 3).join(' or ')}`);
-  return candidates.find(([at, row]) => row.cells.length >= (rows[at + 1]?.cells.length ?? 0))?.[0] ?? candidates[0][0];
+function headerAt(rows: Row[], id: readonly string[]): number {
+  const header =
+    findHeader(rows, { id }, { accepts: ({ at, cells }) => cells.length >= (rows[at + 1]?.cells.length ?? 0) }) ??
+    findHeader(rows, { id });
+  return header?.at ?? refuse(undefined, 'no header names the column of ids', `Call it ${id.slice(0, 3).join(' or ')}`);
 }
 
 function mapColumns({ cells, line }: Row, schema: Schema<string>, warn: Warn): Map<string, number> {
@@ -72,12 +70,12 @@ export function readSheet<Field extends string>(
   const detected = detectDelimiter(text);
   // A single column has no delimiter, and its ids may hold spaces.
   const delimiter =
-    detected === SPACES && text.split(/\r\n?|\n/, HEADER_WITHIN).some((line) => schema.id.includes(headerKey(line)))
+    detected === SPACES && text.split(/\r\n?|\n/, HEADER_WITHIN).some((line) => isCalled(line, schema.id))
       ? ','
       : detected;
   const marked: MarkedLine[] = [];
   const all = allRows(text, delimiter, { marked });
-  const at = findHeader(all, schema.id);
+  const at = headerAt(all, schema.id);
   const header = all[at];
   const columns = mapColumns(header, schema, warn);
   const body = bodyOf({ rows: all, marked, delimiter, headerAt: at }, warn);

@@ -11,13 +11,8 @@ export interface TraceBatch {
   readonly times?: Float64Array;
 }
 
-/** The kinds of trace. `keys` is one key a line; `text` is the same, with every line that is not empty a key. */
-export type TraceFormat = 'keys' | 'text' | 'csv' | 'jsonl' | 'access-log' | 'oracle-general' | 'steps';
-
-/** How to read a trace. */
-export interface TraceOptions {
-  /** Overrules what the content suggests. */
-  readonly format?: TraceFormat;
+/** How to read a trace, once its format is settled. */
+export interface TraceSettings {
   /** Columns or fields, by name or by number from 1. By default they are recognised by name. */
   readonly keyColumn?: string;
   readonly sizeColumn?: string;
@@ -45,13 +40,13 @@ const MOST_PAGES_A_REQUEST = 2 ** 20;
 
 /** Gathers requests into batches. With a page size it takes block addresses, and numbers their pages itself. */
 export class BatchBuilder {
-  readonly #options: TraceOptions;
+  readonly #options: TraceSettings;
   readonly #pages = new NumberTable();
   #ids: number[] = [];
   #sizes: number[] = [];
   #times: number[] = [];
 
-  constructor(options: TraceOptions) {
+  constructor(options: TraceSettings) {
     for (const value of [options.pageSize, options.sectorSize]) {
       if (value !== undefined && !(Number.isSafeInteger(value) && value > 0)) {
         throw new ServicecutError('bad-argument', `a page or sector cannot have ${quote(value)} bytes`);

@@ -1,5 +1,6 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
+import { TRACE_FORMAT_NAMES } from './registry.js';
 
 const TYPES = {
   keyColumn: 'string',
@@ -10,8 +11,8 @@ const TYPES = {
   onWarning: 'function',
   onProgress: 'function',
 };
-const CHOICES = {
-  format: ['keys', 'text', 'csv', 'jsonl', 'access-log', 'oracle-general', 'steps'],
+const CHOICES: Record<string, readonly string[]> = {
+  format: TRACE_FORMAT_NAMES,
   timeUnit: ['s', 'ms', 'us', 'ns'],
 };
 

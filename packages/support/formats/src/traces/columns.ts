@@ -1,9 +1,10 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { detectLogLayout, isBlank, type LogLayout } from '../log-records.js';
-import { headerKey, SEPARATOR_HINT, startsWithMarkedId } from '../rows.js';
-import { BYTES_FIELD, findField } from '../traffic.js';
-import type { TraceOptions } from './batch.js';
+import { columnsCalled, isCalled, startsWithHeader } from '../tables/header.js';
+import { BYTES_FIELD, findField } from '../tables/log-fields.js';
+import { detectLogLayout, isBlank, type LogLayout } from '../tables/log-records.js';
+import { headerKey, SEPARATOR_HINT, startsWithMarkedId } from '../tables/rows.js';
+import type { TraceSettings } from './batch.js';
 
 export const KEY_FIELD =
   /^(key|cachekey|id|(obj|object|item|block|page)(id)?|url|uri|path|lbn|lba|hashed(host)?pathquery)$/;
@@ -13,7 +14,7 @@ const TIME_FIELD = /^(time|timestamp|ts|clocktime|datetime|optime|relativeunix)$
 
 /** Whether a cell is a usual name for the column of keys. A URL such as `/page` is a key, and no name. */
 export function namesKey(cell: string): boolean {
-  return !cell.includes('/') && KEY_FIELD.test(headerKey(cell));
+  return !cell.includes('/') && isCalled(cell, KEY_FIELD);
 }
 
 /** The lines above a single column of keys: a hint or a fence, or a title that a blank line parts from the header. */
@@ -35,7 +36,7 @@ export function isRemark(line: string, layout: LogLayout, hasHeader: boolean): b
 }
 
 /** The layout and the lines again, with a header that is written as a comment, as libCacheSim's is, made plain. */
-export function withPlainHeader(layout: LogLayout, lines: string[], options: TraceOptions): [LogLayout, string[]] {
+export function withPlainHeader(layout: LogLayout, lines: string[], options: TraceSettings): [LogLayout, string[]] {
   const above = layout.firstRow - 1;
   if (above < 0 || options.header === false || !/^\s*#/.test(lines[above])) return [layout, lines];
   const plain = lines[above].replace(/^\s*#+\s*/, '');
@@ -56,32 +57,24 @@ export interface Columns {
   readonly hasHeader: boolean;
 }
 
-function hasHeader(
-  { kind, fields }: LogLayout,
-  options: TraceOptions,
-  nextRow: readonly (string | undefined)[] = [],
-): boolean {
-  if (kind !== 'table') return false;
-  if (options.header !== undefined) return options.header;
+function hasHeader(layout: LogLayout, options: TraceSettings, nextRow: readonly (string | undefined)[] = []): boolean {
   const isNumber = (cell = ''): boolean => NUMBER.test(cell);
   const named = [options.keyColumn, options.sizeColumn, options.timeColumn].some(
     (name) => name !== undefined && !isNumber(name),
   );
-  if (named) return true;
-  const [hasName, hasNumber] = [fields.some(namesKey), fields.some(isNumber)];
-  // A row with both, such as `1,page,100`, could be either.
-  if (hasName !== hasNumber) return hasName;
-  if (!hasName && nextRow.some(isNumber)) return true;
-  return refuse(
-    'the first row',
-    'it could be a header or a request',
-    'Add --header or --no-header, or --format text if each line is one key',
-  );
+  const hasData = layout.fields.some(isNumber);
+  return startsWithHeader(layout, {
+    isHeader: options.header ?? (named || undefined),
+    hasData,
+    // Words above numbers are names too, even if we do not know them.
+    hasNames: layout.fields.some(namesKey) || (!hasData && nextRow.some(isNumber)),
+    otherFix: '--format text if each line is one key',
+  });
 }
 
 export function findColumns(
   layout: LogLayout,
-  options: TraceOptions,
+  options: TraceSettings,
   nextRow?: readonly (string | undefined)[],
 ): Columns {
   const header = hasHeader(layout, options, nextRow);
@@ -90,7 +83,7 @@ export function findColumns(
   if (repeats) options.onWarning?.(`each row counts as one request, whatever its ${repeats}`);
   const find = (what: string, chosen: string | undefined, pattern: RegExp, required: boolean): number => {
     if (chosen !== undefined) return findField(layout, chosen);
-    const found = [...names.keys()].filter((field) => pattern.test(headerKey(names[field])));
+    const found = columnsCalled(names, pattern);
     if (found.length === 1 || (found.length === 0 && !required)) return found[0] ?? -1;
     const among = (found.length > 0 ? found.map((field) => names[field]) : layout.fields).map(quote).join(', ');
     return refuse(

@@ -1,12 +1,10 @@
 // Both tables number keys in order of first appearance. They are open-addressed typed arrays, because a Map stops at
 // 16 million keys, and its strings would keep alive the whole chunks they were cut from.
 import { ServicecutError } from '@servicecut/errors';
+import { hashString, randomSeed } from '@servicecut/network/internal';
 
 const MOST_KEYS = 2 ** 27;
 const FIRST_SLOTS = 1 << 12;
-
-/** Unpredictable, so that no trace can be written to collide. It never affects a result. */
-const randomSeed = (): number => (Math.random() * 2 ** 32) | 0;
 
 function refuseMoreKeys(): never {
   throw new ServicecutError('limit', `the trace has more than ${MOST_KEYS} distinct keys`, {
@@ -79,11 +77,7 @@ export class TextTable {
 
   intern(key: string): number {
     const slots = this.#slots;
-    let hash = this.#seed;
-    for (let at = 0; at < key.length; at++) {
-      hash = Math.imul(hash ^ key.charCodeAt(at), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
+    const hash = hashString(key, this.#seed);
     let at = (hash << 2) & (slots.length - 1);
     for (; slots[at + 1] !== 0; at = (at + 4) & (slots.length - 1)) {
       if (slots[at] === hash && this.#holds(this.#pages[slots[at + 2]], slots[at + 3], key)) return slots[at + 1] - 1;

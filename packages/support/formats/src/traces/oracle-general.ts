@@ -1,7 +1,9 @@
 // libCacheSim's oracleGeneral: 24-byte little-endian records of u32 seconds, u64 id, u32 size, and i64 position of the
 // next request. That last field is not trusted; Belady's future is worked out from the ids.
 import { refuse } from '@servicecut/documents';
-import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceOptions } from './batch.js';
+import { joinBytes } from '../text/chunks.js';
+import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceSettings } from './batch.js';
+import type { BinaryFormat } from './format.js';
 import { NumberTable } from './key-tables.js';
 
 const RECORD_BYTES = 24;
@@ -11,7 +13,7 @@ const [TIME, LOW, HIGH, SIZE, NEXT_HIGH] = [0, 1, 2, 3, 5];
 const PREFETCH_WORDS = 256 * WORDS;
 
 /** Text never has these bytes where a record has the top of its last field: 0 for a position, or a mark for never. */
-export function looksLikeOracleGeneral(head: Uint8Array): boolean {
+function looksLikeOracleGeneral(head: Uint8Array): boolean {
   const view = new DataView(head.buffer, head.byteOffset, head.length);
   const records = Math.min(100, Math.floor(head.length / RECORD_BYTES));
   const tops = Array.from({ length: records }, (_, record) =>
@@ -25,12 +27,7 @@ async function* wholeRecords(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<
   let total = 0;
   for await (const chunk of chunks) {
     total += chunk.length;
-    let bytes = chunk;
-    if (rest.length > 0 || chunk.byteOffset % 4 !== 0) {
-      bytes = new Uint8Array(rest.length + chunk.length);
-      bytes.set(rest);
-      bytes.set(chunk, rest.length);
-    }
+    const bytes = rest.length > 0 || chunk.byteOffset % 4 !== 0 ? joinBytes([rest, chunk]) : chunk;
     const records = Math.floor(bytes.length / RECORD_BYTES);
     rest = Uint8Array.from(bytes.subarray(RECORD_BYTES * records));
     yield new Int32Array(bytes.buffer, bytes.byteOffset, WORDS * records);
@@ -59,9 +56,9 @@ function decode(words: Int32Array, keys: NumberTable, withTimes?: boolean): Trac
   return { ids: ids.subarray(0, count), sizes: sizes.subarray(0, count), times: times?.subarray(0, count) };
 }
 
-export async function* readOracleGeneral(
+async function* readOracleGeneral(
   chunks: AsyncIterable<Uint8Array>,
-  options: TraceOptions,
+  options: TraceSettings,
 ): AsyncGenerator<TraceBatch> {
   const keys = new NumberTable();
   const pages = new BatchBuilder(options);
@@ -84,3 +81,9 @@ export async function* readOracleGeneral(
   if (pages.length > 0) yield pages.take();
   if (empty > 0) options.onWarning?.(`${empty} records of size 0 are skipped`);
 }
+
+export const oracleGeneral: BinaryFormat = {
+  kind: 'bytes',
+  recognise: looksLikeOracleGeneral,
+  read: readOracleGeneral,
+};

@@ -1,10 +1,10 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { detectLogLayout, isBlank, type LogLayout } from '../log-records.js';
-import { headerKey } from '../rows.js';
-import { findField } from '../traffic.js';
+import { columnsCalled, findHeader, isCalled, startsWithHeader } from '../tables/header.js';
+import { findField } from '../tables/log-fields.js';
+import { detectLogLayout, isBlank, type LogLayout } from '../tables/log-records.js';
 import { KEY_FIELD } from './columns.js';
-import type { PlacementTraceOptions } from './placement-trace.js';
+import type { PlacementTraceOptions } from './placement-options.js';
 
 const NODE_FIELD = /^((source|src|numa)?node|source|src|tier|socket|region|site)(id|name)?$/;
 export const NODE_NUMBER = /^\d+([.,]0+)?$/;
@@ -20,22 +20,23 @@ export interface PlacementColumns {
   readonly isNumbered: boolean;
 }
 
-function namesBoth(line: string): boolean {
-  const names = line.split(/[\t;|,]/.test(line) ? /[\t;|,]/ : /\s+/).map(headerKey);
-  return !isBlank(line) && names.some((name) => KEY_FIELD.test(name)) && names.some((name) => NODE_FIELD.test(name));
+function lineNamingBoth(sample: readonly string[]): number {
+  const rows = sample.map((line) => ({
+    cells: isBlank(line) ? [] : line.split(/[\t;|,]/.test(line) ? /[\t;|,]/ : /\s+/),
+  }));
+  return findHeader(rows, { key: KEY_FIELD, node: NODE_FIELD }, { within: rows.length })?.at ?? -1;
 }
 
 export function findPlacementColumns(sample: string[], options: PlacementTraceOptions): PlacementColumns {
   const { keyColumn, nodeColumn } = options;
   // A title may have as many cells as the table, so a header that names both columns is looked for first.
-  const named = options.header === false ? -1 : sample.findIndex(namesBoth);
+  const named = options.header === false ? -1 : lineNamingBoth(sample);
   const layout = detectLogLayout(sample.slice(Math.max(0, named)));
   const { fields } = layout;
   const first = Math.max(0, named) + layout.firstRow;
   if (fields.length < 2)
     refuse(`line ${Math.max(0, first) + 1}`, 'a request needs a key and a node', 'Write each as key,node');
-  const matching = (pattern: RegExp): number[] =>
-    options.header === false ? [] : [...fields.keys()].filter((field) => pattern.test(headerKey(fields[field])));
+  const matching = (pattern: RegExp): number[] => (options.header === false ? [] : columnsCalled(fields, pattern));
   const [keys, nodes] = [
     keyColumn === undefined ? matching(KEY_FIELD) : [findField(layout, keyColumn)],
     nodeColumn === undefined ? matching(NODE_FIELD) : [findField(layout, nodeColumn)],
@@ -52,12 +53,13 @@ export function findPlacementColumns(sample: string[], options: PlacementTraceOp
   const later = sample.slice(first + 1).flatMap((line) => (!isBlank(line) && layout.parse(line)?.[node]) || []);
   const words = later.filter((name) => !NODE_NUMBER.test(name)).length;
   const isNumbered = later.length > words && words <= Math.max(1, later.length / 10);
-  const hasHeader = (): boolean => {
-    if (named >= 0 || [keyColumn, nodeColumn].some((name) => name !== undefined && !/^\d+$/.test(name))) return true;
-    if (NODE_NUMBER.test(fields[node]) || later.includes(fields[node])) return false;
-    if (NODE_FIELD.test(headerKey(fields[node])) || KEY_FIELD.test(headerKey(fields[key]))) return true;
-    return refuse(`line ${first + 1}`, 'it could be a header or a request', 'Add --header or --no-header');
-  };
-  const headerAt = layout.kind === 'table' && (options.header ?? hasHeader()) ? first : -1;
-  return { layout, key, node, headerAt, isNumbered };
+  const isNamed = named >= 0 || [keyColumn, nodeColumn].some((name) => name !== undefined && !/^\d+$/.test(name));
+  const hasData = NODE_NUMBER.test(fields[node]) || later.includes(fields[node]);
+  const hasHeader = startsWithHeader(layout, {
+    isHeader: options.header ?? (isNamed || undefined),
+    hasData,
+    hasNames: !hasData && (isCalled(fields[node], NODE_FIELD) || isCalled(fields[key], KEY_FIELD)),
+    place: `line ${first + 1}`,
+  });
+  return { layout, key, node, headerAt: hasHeader ? first : -1, isNumbered };
 }

@@ -1,14 +1,15 @@
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { LineTally } from '../log-records.js';
-import { warnOfLookalikes } from '../lookalikes.js';
-import { SEPARATOR_HINT } from '../rows.js';
-import type { TraceOptions } from './batch.js';
+import { LineTally } from '../tables/log-records.js';
+import { SEPARATOR_HINT } from '../tables/rows.js';
+import { SAMPLE_LINES } from '../text/limits.js';
+import { withSample } from '../text/lines.js';
+import { warnOfLookalikes } from '../text/lookalikes.js';
 import { isRemark } from './columns.js';
 import { TextTable } from './key-tables.js';
 import { refuseJsonDocument, refuseRoundedKeys, TOTAL } from './misreads.js';
 import { findPlacementColumns, NODE_NUMBER, type PlacementColumns } from './placement-columns.js';
-import { withSample } from './text-trace.js';
+import type { PlacementTraceOptions } from './placement-options.js';
 
 /** Requests, and the nodes that they come from. */
 export interface NodeRequests {
@@ -22,14 +23,6 @@ export interface NodeRequests {
   readonly keys: number;
 }
 
-/** How to read a `key,node` trace. */
-export interface PlacementTraceOptions
-  extends Pick<TraceOptions, 'keyColumn' | 'header' | 'skipInvalid' | 'onWarning' | 'onProgress'> {
-  /** By name or by number from 1. By default it is recognised by name, or is the second of two. */
-  readonly nodeColumn?: string;
-}
-
-const SAMPLE_LINES = 200;
 const MOST_NODES = 64;
 const MOST_REQUESTS = 2 ** 27;
 

@@ -1,6 +1,6 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { parseJsonLine } from '../log-records.js';
+import { parseJsonLine } from '../tables/log-records.js';
 import { TextTable } from './key-tables.js';
 
 /** Reads Mooncake's JSON Lines: each request is a chain of `hash_ids`, and an id must always follow the same one. */

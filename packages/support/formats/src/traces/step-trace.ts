@@ -1,7 +1,9 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { LineTally } from '../log-records.js';
-import type { TraceBatch, TraceOptions } from './batch.js';
+import { LineTally } from '../tables/log-records.js';
+import { SAMPLE_LINES } from '../text/limits.js';
+import type { TraceBatch, TraceSettings } from './batch.js';
+import type { TextFormat } from './format.js';
 import { TextTable } from './key-tables.js';
 import { refuseRoundedKeys } from './misreads.js';
 
@@ -10,13 +12,12 @@ const STEP = /^\s*"?(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"?\s*;\s*([^;\s](?:[^;]*[^;\s
 /** A spreadsheet saves an empty row as its separators. */
 const IDLE = /^[\s;]*$/;
 const HEADER = /^\s*"?time(stamp)?"?\s*;\s*"?(id|key)"?\s*$/i;
-const SAMPLE_LINES = 200;
 
 function filledLines(sample: readonly string[]): string[] {
   return sample.slice(0, SAMPLE_LINES).filter((line) => !IDLE.test(line));
 }
 
-export function looksLikeSteps(sample: readonly string[]): boolean {
+function looksLikeSteps(sample: readonly string[]): boolean {
   const filled = filledLines(sample);
   return (
     filled.length > 0 && STEP.test(filled[0]) && filled.filter((line) => STEP.test(line)).length > filled.length / 2
@@ -24,7 +25,7 @@ export function looksLikeSteps(sample: readonly string[]): boolean {
 }
 
 /** `key;size` looks just like `time;id`, except that times seldom go back. */
-export function refuseDoubtfulSteps(sample: readonly string[]): void {
+function refuseDoubtfulSteps(sample: readonly string[]): void {
   const times = filledLines(sample).map((line) => Number(STEP.exec(line)?.[1].replace(',', '.')));
   if (times.filter((time, at) => time < times[at - 1]).length <= times.length / 10) return;
   const fix = 'Add --format steps if they are, or --key-column 1 if the first column is the key';
@@ -32,9 +33,9 @@ export function refuseDoubtfulSteps(sample: readonly string[]): void {
 }
 
 /** Reads one step a line, as `time;id`. The time is ignored, and a blank line is an idle step, whose id is -1. */
-export async function* readStepTrace(
+async function* readStepTrace(
   batches: AsyncIterable<string[]>,
-  { header, skipInvalid, onWarning }: TraceOptions,
+  { header, skipInvalid, onWarning }: TraceSettings,
 ): AsyncGenerator<TraceBatch> {
   const keys = new TextTable();
   const skipped = new LineTally();
@@ -67,3 +68,18 @@ export async function* readStepTrace(
   if (keys.size === 0) refuse(undefined, 'the trace has no requests', 'Check the step that wrote it');
   if (skipped.count > 0) onWarning?.(`lines that are no request, and are taken as idle steps: ${skipped}`);
 }
+
+export const steps: TextFormat = {
+  kind: 'lines',
+  recognise(sample, { withIdleSteps, keyColumn }) {
+    if (!withIdleSteps || keyColumn || !looksLikeSteps(sample)) return false;
+    refuseDoubtfulSteps(sample);
+    return true;
+  },
+  async *read(batches, options) {
+    if (options.pageSize !== undefined || options.sizeColumn !== undefined)
+      refuse(undefined, 'a trace of steps has no sizes', 'Use a table');
+    for await (const { ids } of readStepTrace(batches, options))
+      yield { ids: options.withIdleSteps ? ids : ids.filter((id) => id >= 0) };
+  },
+};

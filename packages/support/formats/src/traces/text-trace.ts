@@ -1,63 +1,48 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from '../log-records.js';
-import { refuseDoubtfulDelimiter, SEPARATOR_HINT } from '../rows.js';
-import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceFormat, type TraceOptions } from './batch.js';
+import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from '../tables/log-records.js';
+import { refuseDoubtfulDelimiter, SEPARATOR_HINT } from '../tables/rows.js';
+import { SAMPLE_LINES } from '../text/limits.js';
+import { BatchBuilder, FULL_BATCH, type TraceSettings } from './batch.js';
 import { findColumns, isRemark, linesOfTitle, namesKey, withPlainHeader } from './columns.js';
+import type { TextFormat } from './format.js';
 import { TextTable } from './key-tables.js';
 import { refuseJsonDocument, refuseRoundedKeys, TOTAL } from './misreads.js';
-import { looksLikeSteps, readStepTrace, refuseDoubtfulSteps } from './step-trace.js';
 import { refuseAmbiguousTimes, secondsIn } from './times.js';
 
-const SAMPLE_LINES = 200;
 const NUMBER = /^-?\d+$/;
-const KINDS: Partial<Record<TraceFormat, LogLayout['kind']>> = {
-  csv: 'table',
-  jsonl: 'JSON Lines',
-  'access-log': 'access log',
-};
 
-/** Lines in batches of which the first is long enough to tell the format by. */
-export async function* withSample(batches: AsyncIterable<string[]>): AsyncGenerator<string[]> {
-  let sample: string[] | undefined = [];
-  for await (const lines of batches) {
-    if (!sample) yield lines;
-    else {
-      sample = sample.concat(lines);
-      if (sample.length < SAMPLE_LINES) continue;
-      yield sample;
-      sample = undefined;
-    }
-  }
-  if (sample?.length) yield sample;
-}
-
-async function* startingWith(first: string[], rest: AsyncIterable<string[]>): AsyncGenerator<string[]> {
-  yield first;
-  yield* rest;
+/** What `--format` settles about lines. What it leaves open is told from the sample. */
+interface Dialect {
+  /** Whether a line is one key, whatever separators it holds. */
+  readonly isBare?: boolean;
+  /** Whether comments, titles and stray words are keys too. */
+  readonly isLiteral?: boolean;
+  /** The layout that the lines must have, and what a refusal calls it. */
+  readonly expected?: { readonly kind: LogLayout['kind']; readonly name: string };
 }
 
 class TextReader {
   readonly batch: BatchBuilder;
   readonly #keys = new TextTable();
   readonly #skipped = new LineTally();
-  readonly #options: TraceOptions;
+  readonly #options: TraceSettings;
   readonly #read: (text: string) => void;
   #line = 0;
   #lastFilledLine = 0;
   #firstGap = 0;
 
-  constructor(first: string[], options: TraceOptions) {
-    const { format, keyColumn } = options;
+  constructor(first: string[], options: TraceSettings, { isBare, isLiteral = false, expected }: Dialect) {
+    const { keyColumn } = options;
     const sample = first.slice(0, SAMPLE_LINES);
-    if (format !== 'text') refuseJsonDocument(sample);
-    const layout = format === 'keys' || format === 'text' ? undefined : detectLogLayout(sample);
-    if (format && layout && layout.kind !== KINDS[format])
-      refuse(undefined, `the file does not look like ${format}`, 'Check --format');
+    if (!isLiteral) refuseJsonDocument(sample);
+    const layout = isBare ? undefined : detectLogLayout(sample);
+    if (expected && layout?.kind !== expected.kind)
+      refuse(undefined, `the file does not look like ${expected.name}`, 'Check --format');
     this.#options = options;
     this.batch = new BatchBuilder(options);
     const hasFields = layout && (layout.fields.length > 1 || layout.kind !== 'table' || keyColumn !== undefined);
-    this.#read = hasFields ? this.#recordReader(layout, sample) : this.#keyReader(sample);
+    this.#read = hasFields ? this.#recordReader(layout, sample) : this.#keyReader(sample, isLiteral);
   }
 
   read(text: string): void {
@@ -89,27 +74,27 @@ class TextReader {
     else refuse(`line ${this.#line}`, `${problem}: ${quote(text)}`, `Correct it, or add --skip-invalid${fix}`);
   }
 
-  #keyReader(sample: string[]): (text: string) => void {
-    const { format, pageSize, withTimes, sizeColumn } = this.#options;
+  #keyReader(sample: string[], isLiteral: boolean): (text: string) => void {
+    const { pageSize, withTimes, sizeColumn } = this.#options;
     if (pageSize !== undefined || withTimes || sizeColumn !== undefined)
       refuse(undefined, 'a trace of bare keys has no sizes or times', 'Use a table');
-    const above = format === 'text' || this.#options.header === false ? 0 : linesOfTitle(sample);
+    const above = isLiteral || this.#options.header === false ? 0 : linesOfTitle(sample);
     const keys = sample
       .slice(above)
       .map((line) => line.trim())
       .filter((line) => !isBlank(line) && /[\p{L}\p{N}]/u.test(line));
-    if (format !== 'text') refuseRoundedKeys(keys);
+    if (!isLiteral) refuseRoundedKeys(keys);
     const others = keys.filter((key) => !NUMBER.test(key));
     // A stray word among numbers is a fault, where among words it would be a key.
-    const isNumeric = format !== 'text' && keys.length > 2 && others.length <= Math.max(1, keys.length / 10);
-    const hasHeader = this.#options.header ?? (format !== 'text' && namesKey(keys[0] ?? ''));
-    const isFirst = (key: string): boolean => (format === 'text' ? key !== '' : key === keys[0]);
+    const isNumeric = !isLiteral && keys.length > 2 && others.length <= Math.max(1, keys.length / 10);
+    const hasHeader = this.#options.header ?? (!isLiteral && namesKey(keys[0] ?? ''));
+    const isFirst = (key: string): boolean => (isLiteral ? key !== '' : key === keys[0]);
     const headerLine = hasHeader ? sample.findIndex((line) => isFirst(line.trim())) + 1 : 0;
     return (text) => {
       const key = text.trim();
       if (key === '' || this.#line === headerLine) return;
       if (this.#line <= above) this.#skipped.add(this.#line);
-      else if (format === 'text' || NUMBER.test(key)) this.batch.add(this.#keys.intern(key));
+      else if (isLiteral || NUMBER.test(key)) this.batch.add(this.#keys.intern(key));
       else if (isBlank(key) || key === '```' || (isNumeric && !/[\p{L}\p{N}]/u.test(key)))
         this.#skipped.add(this.#line);
       else if (isNumeric)
@@ -152,29 +137,28 @@ class TextReader {
   }
 }
 
-/** Reads one key a line, a table, JSON Lines or an access log. */
-export async function* readTextTrace(
-  batches: AsyncIterable<string[]>,
-  options: TraceOptions,
-): AsyncGenerator<TraceBatch> {
-  let reader: TextReader | undefined;
-  const sampled = withSample(batches);
-  for await (const lines of sampled) {
-    const { format, keyColumn, withIdleSteps } = options;
-    if (!reader && (format === 'steps' || (withIdleSteps && !format && !keyColumn && looksLikeSteps(lines)))) {
-      if (!format) refuseDoubtfulSteps(lines);
-      if (options.pageSize !== undefined || options.sizeColumn !== undefined)
-        refuse(undefined, 'a trace of steps has no sizes', 'Use a table');
-      for await (const { ids } of readStepTrace(startingWith(lines, sampled), options))
-        yield { ids: withIdleSteps ? ids : ids.filter((id) => id >= 0) };
-      return;
-    }
-    reader ??= new TextReader(lines, options);
-    for (const line of lines) {
-      reader.read(line);
-      if (reader.batch.length >= FULL_BATCH) yield reader.batch.take();
-    }
-    if (reader.batch.length > 0) yield reader.batch.take();
-  }
-  reader?.finish();
+function linesIn(dialect: Dialect): TextFormat {
+  return {
+    kind: 'lines',
+    async *read(batches, options) {
+      let reader: TextReader | undefined;
+      for await (const lines of batches) {
+        reader ??= new TextReader(lines, options, dialect);
+        for (const line of lines) {
+          reader.read(line);
+          if (reader.batch.length >= FULL_BATCH) yield reader.batch.take();
+        }
+        if (reader.batch.length > 0) yield reader.batch.take();
+      }
+      reader?.finish();
+    },
+  };
 }
+
+/** One key a line, a table, JSON Lines or an access log, whichever the sample shows. */
+export const anyLayout: TextFormat = linesIn({});
+export const bareKeys: TextFormat = linesIn({ isBare: true });
+export const literalKeys: TextFormat = linesIn({ isBare: true, isLiteral: true });
+export const csv: TextFormat = linesIn({ expected: { kind: 'table', name: 'csv' } });
+export const jsonl: TextFormat = linesIn({ expected: { kind: 'JSON Lines', name: 'jsonl' } });
+export const accessLog: TextFormat = linesIn({ expected: { kind: 'access log', name: 'access-log' } });

@@ -1,27 +1,16 @@
 import type { Cluster } from '@servicecut/clusters';
 import { guardShortItems, type Recognised, recognise, SYSTEMS } from '@servicecut/clusters/internal';
-import { isObject, type JsonObject, parseYaml, refuse, Source, type Warn } from '@servicecut/documents';
+import { refuse, Source, type Warn } from '@servicecut/documents';
 import { badArgument, quote, ServicecutError, within } from '@servicecut/errors';
-import {
-  createNetwork,
-  graphToNetworkFile,
-  type Network,
-  type NetworkFile,
-  type PlainGraph,
-  toNetworkFile,
-} from '@servicecut/network';
+import { createNetwork, graphToNetworkFile, type Network, type NetworkFile, toNetworkFile } from '@servicecut/network';
+import { decodeText } from '../text/decode.js';
 import { Adjustments } from './adjustments.js';
-import { decodeText } from './decode.js';
-import { detectFormat, isYamlNetwork, refuseUnreadable } from './detect.js';
-import { readAsRelationships, readEdgeList } from './graphs/edge-list.js';
-import { readGexf } from './graphs/gexf.js';
-import { readGml } from './graphs/gml.js';
-import { readGraphml } from './graphs/graphml.js';
-import { readGraphologyJson, readNodeLink } from './graphs/json-graphs.js';
+import { detectFormat, refuseUnreadable } from './detect.js';
+import type { GraphFormat, NetworkFileFormat } from './format.js';
 import { checkOptions, isContent, type NamedInput, type ReadNetworkOptions, refuseUnused } from './options.js';
-import { readReplicaLists, readReplicaRows } from './replicas/lists.js';
+import { FILE_FORMATS, NETWORK_FORMAT_NAMES } from './registry.js';
 import { readExports, readReplicaTable } from './replicas/read-replicas.js';
-import type { ReplicaMap } from './replicas/replica-map.js';
+import { isTreeAlone, recogniseTree, TREE_TITLE } from './replicas/tree.js';
 
 /** A network, and all that should be said beside any answer about it. */
 export interface Reading {
@@ -34,32 +23,8 @@ export interface Reading {
   readonly warnings: readonly string[];
 }
 
-const objectOf = ({ json }: Source): JsonObject =>
-  isObject(json) ? json : refuse(undefined, 'expected a JSON object', 'Check --format');
-
-const GRAPH_READERS = new Map<string, (source: Source) => PlainGraph>([
-  ['graphml', ({ text, warn }) => readGraphml(text, warn)],
-  ['gml', ({ text }) => readGml(text)],
-  ['gexf', ({ text, warn }) => readGexf(text, warn)],
-  ['graphology', (source) => readGraphologyJson(objectOf(source))],
-  ['node-link', (source) => readNodeLink(objectOf(source), source.warn)],
-  ['edges', ({ text, warn }) => readEdgeList(text, warn)],
-  ['as-rel', ({ text, warn }) => readAsRelationships(text, warn)],
-]);
-
-const TABLE_READERS = new Map<string, (text: string, warn: Warn) => ReplicaMap>([
-  ['replicas', readReplicaRows],
-  ['replica-lists', readReplicaLists],
-]);
-
-function networkFileIn(source: Source): NetworkFile {
-  if (!isYamlNetwork(source)) return source.json as NetworkFile;
-  const [file, ...more] = parseYaml(source.text);
-  return more.length === 0 ? (file as NetworkFile) : refuse(undefined, 'the YAML has several documents', 'Keep one');
-}
-
-function fileOf(source: Source, format: string, options: ReadNetworkOptions): NetworkFile {
-  if (format === 'network') {
+function fileOf(source: Source, format: NetworkFileFormat | GraphFormat, options: ReadNetworkOptions): NetworkFile {
+  if (format.kind === 'network') {
     refuseUnused(
       options,
       'a network file',
@@ -72,17 +37,10 @@ function fileOf(source: Source, format: string, options: ReadNetworkOptions): Ne
       'tree',
       'allowNoSpare',
     );
-    return networkFileIn(source);
-  }
-  const readGraph = GRAPH_READERS.get(format);
-  if (!readGraph) {
-    const known = ['network', ...GRAPH_READERS.keys(), ...TABLE_READERS.keys(), ...SYSTEMS.map(({ name }) => name)];
-    throw new ServicecutError('bad-argument', `unknown format ${quote(format)}`, {
-      fix: `Use one of ${known.join(', ')}`,
-    });
+    return format.read(source);
   }
   refuseUnused(options, 'a graph', 'need', 'tree', 'allowNoSpare');
-  const [graph, { origin }] = [readGraph(source), options];
+  const [graph, { origin }] = [format.read(source), options];
   if (origin === undefined) {
     const fix = 'Add --origin with its id or label, or --need for a replica map';
     refuse(undefined, 'a graph file does not say which node is the origin', fix);
@@ -90,12 +48,12 @@ function fileOf(source: Source, format: string, options: ReadNetworkOptions): Ne
   return graphToNetworkFile(graph, { ...options, origin, onWarning: source.warn });
 }
 
-function readFile(source: Source, format: string, adjustments: Adjustments): Network {
+function readFile(source: Source, format: NetworkFileFormat | GraphFormat, adjustments: Adjustments): Network {
   let network = within(source.name, () => createNetwork(fileOf(source, format, adjustments.rest)));
   if (adjustments.changeLocations || adjustments.changeDemands) {
     const file = toNetworkFile(network);
-    adjustments.toLocations(file, format !== 'network');
-    adjustments.toDemands(file, format !== 'network');
+    adjustments.toLocations(file, format.kind === 'graph');
+    adjustments.toDemands(file, format.kind === 'graph');
     network = within(adjustments.place ?? source.name, () => createNetwork(file));
     if (network.replicaMap) network = guardShortItems(network);
   }
@@ -116,13 +74,7 @@ function sortOut(sources: Source[], tree: Source | undefined, format: string | u
     else others.push(source);
   }
   if (forced.length > 0 && others.length > 0) refuseStray(others[0], forced[0].title);
-  if (tree)
-    exports.push(
-      recognise(
-        tree,
-        SYSTEMS.filter(({ name }) => name === 'ceph'),
-      ) ?? refuseStray(tree, 'Ceph'),
-    );
+  if (tree) exports.push(recogniseTree(tree) ?? refuseStray(tree, TREE_TITLE));
   return [exports, others];
 }
 
@@ -132,6 +84,12 @@ function refuseStray(source: Source, title: string): never {
     refuseUnreadable(source);
     const fix = "Only a cluster's exports can be given together; a table goes in --locations or --demands";
     return refuse(undefined, `this is not an export of ${title} that can be read`, fix);
+  });
+}
+
+function refuseUnknownFormat(name: string): never {
+  throw new ServicecutError('bad-argument', `unknown format ${quote(name)}`, {
+    fix: `Use one of ${NETWORK_FORMAT_NAMES.join(', ')}`,
   });
 }
 
@@ -149,15 +107,15 @@ function read(
   }
   const [source] = others;
   const title = exports[0]?.system.title ?? 'a cluster';
-  if (others.length > 1 || exports.some(({ parts }) => parts.some((part) => !('tree' in part))))
-    refuseStray(others[others.length - 1], title);
-  const format =
+  if (others.length > 1 || !exports.every(isTreeAlone)) refuseStray(others[others.length - 1], title);
+  const name =
     chosen ??
     within(source.name, () => detectFormat(source, origin === undefined && (exports.length > 0 || need !== undefined)));
-  const readTable = TABLE_READERS.get(format);
-  if (!readTable && sources.length > 1) refuseStray(source, title);
-  if (!readTable) return { network: readFile(source, format, adjustments) };
-  const { items } = within(source.name, () => readTable(source.text, source.warn));
+  const format = FILE_FORMATS.get(name);
+  if (format?.kind !== 'replicas' && sources.length > 1) refuseStray(source, title);
+  if (!format) return within(source.name, () => refuseUnknownFormat(name));
+  if (format.kind !== 'replicas') return { network: readFile(source, format, adjustments) };
+  const { items } = within(source.name, () => format.read(source));
   return { network: readReplicaTable(source, items, exports, adjustments) };
 }
 

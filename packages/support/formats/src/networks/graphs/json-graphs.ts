@@ -1,9 +1,18 @@
-import { idAt, isObject, type JsonObject, objectsAt, refuse, type Warn } from '@servicecut/documents';
+import { idAt, isObject, type JsonObject, objectsAt, refuse, type Source, type Warn } from '@servicecut/documents';
 import type { PlainGraph } from '@servicecut/network';
+import type { GraphFormat } from '../format.js';
 import { GraphBuilder } from './graph-builder.js';
 
+const objectOf = ({ json }: Source): JsonObject =>
+  isObject(json) ? json : refuse(undefined, 'expected a JSON object', 'Check --format');
+
+const nodesOf = (json: unknown): unknown[] | undefined =>
+  isObject(json) && Array.isArray(json.nodes) ? json.nodes : undefined;
+
+const isKeyed = (node: unknown): boolean => isObject(node) && 'key' in node && !('id' in node);
+
 /** Reads what graphology's `export` writes. */
-export function readGraphologyJson(json: JsonObject): PlainGraph {
+function readGraphologyJson(json: JsonObject): PlainGraph {
   const builder = new GraphBuilder();
   const allUndirected = isObject(json.options) && json.options.type === 'undirected';
   for (const [{ key, attributes }, place] of objectsAt(json.nodes, 'nodes'))
@@ -18,7 +27,7 @@ export function readGraphologyJson(json: JsonObject): PlainGraph {
 }
 
 /** Reads NetworkX's node-link form, with `links` or `edges`. Nodes without ids are numbered, as in d3. */
-export function readNodeLink(json: JsonObject, warn: Warn): PlainGraph {
+function readNodeLink(json: JsonObject, warn: Warn): PlainGraph {
   const builder = new GraphBuilder();
   // NetworkX writes a tuple as a list.
   const idOf = (value: unknown, place: string): string =>
@@ -41,3 +50,15 @@ export function readNodeLink(json: JsonObject, warn: Warn): PlainGraph {
   }
   return builder.finish();
 }
+
+export const graphology: GraphFormat = {
+  kind: 'graph',
+  signs: { json: (json) => isKeyed(nodesOf(json)?.[0]) },
+  read: (source) => readGraphologyJson(objectOf(source)),
+};
+
+export const nodeLink: GraphFormat = {
+  kind: 'graph',
+  signs: { json: (json) => nodesOf(json) !== undefined && !isKeyed(nodesOf(json)?.[0]) },
+  read: (source) => readNodeLink(objectOf(source), source.warn),
+};

@@ -7,3 +7,6 @@ export const MOST_EXPANSION = 100;
 
 /** Logs and traces are streamed and may be of any length, but one line is held whole. */
 export const MOST_LINE_BYTES = 16 * 2 ** 20;
+
+/** The lines at the top of a log or trace by which its format is told. */
+export const SAMPLE_LINES = 200;

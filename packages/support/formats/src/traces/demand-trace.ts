@@ -1,7 +1,7 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { Network } from '@servicecut/network';
-import { headerKey, isComment } from './rows.js';
+import { headerKey, isComment } from '../tables/rows.js';
 
 /** Reads one demand id a line, under an optional header. */
 export function readDemandTrace(text: string, { demands }: Network): string[] {

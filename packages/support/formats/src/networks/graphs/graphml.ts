@@ -1,6 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { PlainGraph } from '@servicecut/network';
+import type { GraphFormat } from '../format.js';
 import { GraphBuilder } from './graph-builder.js';
 import { type Element, requiredAttribute, visitXml } from './xml.js';
 
@@ -25,7 +26,7 @@ function isDirected(element: Element, attribute: string, fallback?: boolean): bo
 }
 
 /** Reads GraphML. Nested graphs, such as yEd's groups, are flattened. */
-export function readGraphml(text: string, warn: Warn): PlainGraph {
+function readGraphml(text: string, warn: Warn): PlainGraph {
   const builder = new GraphBuilder();
   const keyNames = new Map<string, string | undefined>();
   const defaults: Record<string, string> = Object.create(null);
@@ -80,3 +81,9 @@ export function readGraphml(text: string, warn: Warn): PlainGraph {
     warn(`${groups.length} nodes, such as ${quote(groups[0])}, are groups; each is read as a location, not as a block`);
   return builder.finish();
 }
+
+export const graphml: GraphFormat = {
+  kind: 'graph',
+  signs: { opening: ({ head }) => head.startsWith('<') && 'otherwise' },
+  read: ({ text, warn }) => readGraphml(text, warn),
+};

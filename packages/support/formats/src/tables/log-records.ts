@@ -1,4 +1,5 @@
 import { ServicecutError } from '@servicecut/errors';
+import { SAMPLE_LINES } from '../text/limits.js';
 import { detectDelimiter, isComment, SPACES, splitRecord } from './rows.js';
 
 /** How the lines of a log come apart into fields. */
@@ -16,7 +17,6 @@ const ACCESS_LINE =
   /^(?:(\S+) )?(\S+) \S+ (\S+) \[([^\]]+)\] "([A-Z]+) ((?:[^ "\\]|\\.)+)(?: [^"]*)?" (\d{3}) (\d+|-)(?: "(?:[^"\\]|\\.)*" "(?:[^"\\]|\\.)*"(?: .*)?| [^"].*)?$/;
 const ACCESS_FIELDS = ['host', 'client', 'user', 'time', 'method', 'url', 'status', 'bytes', 'path'];
 const MOST_FIELDS = 256;
-const SAMPLE_LINES = 200;
 /** Backtracking is bounded by refusing lines that no web server writes. */
 const LONGEST_ACCESS_LINE = 1 << 16;
 

@@ -1,15 +1,15 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from './log-records.js';
-import { headerKey, startsWithMarkedId } from './rows.js';
+import { columnsCalled, isCalled, startsWithHeader } from '../tables/header.js';
+import { BYTES_FIELD, findField } from '../tables/log-fields.js';
+import { detectLogLayout, isBlank, LineTally, type LogLayout, wholeNumberIn } from '../tables/log-records.js';
+import { headerKey, startsWithMarkedId } from '../tables/rows.js';
+import { SAMPLE_LINES } from '../text/limits.js';
 
-export const BYTES_FIELD =
-  /^(bytes|size|length|(body)?bytessent|scbytes|(response|resp|object|obj|content)(bytes|size|length))$/;
 /** Fields of numbers that could equal a demand's id by chance. */
 const NEVER_A_KEY = /^(status|statuscode|code|time|timestamp|ts|date|method|duration|latency|count)$/;
 /** Fields that suggest a summary, with a line for many requests. */
 const TALLY_FIELD = /^((request|req|hit)?count|(num|total)?(requests|hits))$/;
-const SAMPLE_LINES = 200;
 
 /** The weights that one field of the log would give. */
 interface Candidate {
@@ -73,7 +73,7 @@ export class TrafficCounter {
         'Choose one with --request-key',
       );
     }
-    const tally = this.#byBytes ? undefined : fields.find((field) => TALLY_FIELD.test(headerKey(field)));
+    const tally = this.#byBytes ? undefined : fields.find((field) => isCalled(field, TALLY_FIELD));
     if (tally) warn(`each line counts as one request, and ${quote(tally)} is ignored; give totals with --demands`);
     const silent = best.weights.filter((weight) => weight === 0).length;
     const losses = [
@@ -89,10 +89,10 @@ export class TrafficCounter {
   #start(): LogLayout {
     const layout = detectLogLayout(this.#backlog);
     const keys = layout.fields.map(headerKey);
-    const isHeadless =
-      layout.kind === 'table' && layout.fields.some((cell) => this.#demands.has(cell) || /^[\d.]+$/.test(cell));
+    const hasData = layout.fields.some((cell) => this.#demands.has(cell) || /^[\d.]+$/.test(cell));
+    const isHeadless = layout.kind === 'table' && !startsWithHeader(layout, { hasData });
     this.#firstRequestLine = layout.firstRow + (isHeadless ? 1 : 2);
-    this.#bytesField = keys.findIndex((key) => BYTES_FIELD.test(key));
+    this.#bytesField = columnsCalled(layout.fields, BYTES_FIELD)[0] ?? -1;
     if (this.#byBytes && this.#bytesField < 0)
       refuse(undefined, 'the log has no field of bytes', 'Name one bytes or size');
     const chosen = this.#key === undefined ? keys.indexOf('demand') : findField(layout, this.#key);
@@ -131,17 +131,4 @@ export class TrafficCounter {
       else weights[demand] += weight;
     }
   }
-}
-
-/** A field by its name, or by its number from 1. */
-export function findField({ fields }: LogLayout, name: string): number {
-  const named = fields.map(headerKey).indexOf(headerKey(name));
-  if (/^\d+$/.test(name) && Number(name) >= 1 && Number(name) <= fields.length) return Number(name) - 1;
-  return named >= 0
-    ? named
-    : refuse(
-        undefined,
-        `there is no field ${quote(name)}`,
-        `Use one of ${fields.map(quote).join(', ')}, or its number`,
-      );
 }

@@ -1,6 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { PlainGraph } from '@servicecut/network';
+import type { GraphFormat } from '../format.js';
 import { GraphBuilder } from './graph-builder.js';
 import { type Element, requiredAttribute, visitXml } from './xml.js';
 
@@ -15,7 +16,7 @@ function isUndirected({ attributes, place }: Element, name: string, fallback: bo
 }
 
 /** Reads GEXF. Edges are undirected unless the file says otherwise, and values may not change over time. */
-export function readGexf(text: string, warn: Warn): PlainGraph {
+function readGexf(text: string, warn: Warn): PlainGraph {
   const builder = new GraphBuilder();
   const titles = new Map<string, string>();
   const defaults: Record<string, string> = Object.create(null);
@@ -57,3 +58,9 @@ export function readGexf(text: string, warn: Warn): PlainGraph {
   if (firstTimed) warn(`${firstTimed}: nodes or edges come and go over time, but all are read as present at once`);
   return builder.finish();
 }
+
+export const gexf: GraphFormat = {
+  kind: 'graph',
+  signs: { opening: ({ head }) => head.startsWith('<') && /<(\w+:)?gexf\b/.test(head) },
+  read: ({ text, warn }) => readGexf(text, warn),
+};

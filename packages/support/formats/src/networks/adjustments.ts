@@ -2,8 +2,8 @@
 import type { Source, Warn } from '@servicecut/documents';
 import { within } from '@servicecut/errors';
 import type { FullNetworkFile } from '@servicecut/network';
+import { applyMarks } from './marks.js';
 import type { NamedInput, ReadNetworkOptions } from './options.js';
-import { applyMarks } from './tables/marks.js';
 import {
   applyDemands,
   applyLocations,
@@ -13,7 +13,7 @@ import {
   readDemandSheet,
   readLocationSheet,
   type SheetOptions,
-} from './tables/overlay.js';
+} from './overlay.js';
 
 export class Adjustments {
   /** The options that are left for the main input: it is not asked for an attribute that a table provides. */

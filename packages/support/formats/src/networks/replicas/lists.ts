@@ -1,17 +1,5 @@
 import { idAt, listAt, parseJson, refuse, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
-import { hasLinkHeader, requireLinks } from '../graphs/edge-list.js';
-import {
-  allRows,
-  bodyOf,
-  detectDelimiter,
-  headerKey,
-  type MarkedLine,
-  type Row,
-  refuseDoubtfulDelimiter,
-  SPACES,
-  type Table,
-} from '../rows.js';
 import {
   type Candidate,
   candidateOf,
@@ -21,19 +9,20 @@ import {
   requireLists,
   requireOfEachRow,
   requireRowsUnderHeader,
-} from '../tables/evidence.js';
-import { areColumnNames } from '../tables/id-shapes.js';
+} from '../../tables/evidence.js';
+import { findHeader, isCalled } from '../../tables/header.js';
+import { bodyOf, headerKey, type Row, type Table, tableOf } from '../../tables/rows.js';
+import type { ReplicaFormat } from '../format.js';
+import { isMeantAsLinks } from '../graphs/edge-list.js';
 import { ItemGatherer, type ReplicaMap } from './replica-map.js';
 
 const ITEM_HEADER = /^(item|object|key|file|chunk|pg|partition|shard|volume|content)(id|name)?$/;
 const LOCATION_HEADER = /^(location|node|host|osd|broker|server|disk|replica|copy)(s|id|name|\d+)?$/;
 /** What items are numbered within: partition 0 of one topic is not partition 0 of another. */
 const SCOPE_HEADER = /^(topic|index|bucket|pool|table|collection|namespace|keyspace)(id|name)?$/;
+const COMMENT_LINES = /^[ \t]*(#|%|\/\/).*/gm;
 /** Without colons, which an IPv6 address in brackets has. */
 const BRACKETED_LIST = /^\[[^:]*\]$/;
-const HEADER_WITHIN = 10;
-/** Enough to tell a table from other text, without reading a large one twice. */
-const SAMPLE_ROWS = 1000;
 
 interface Header {
   readonly at: number;
@@ -41,17 +30,17 @@ interface Header {
   readonly copies: number[];
 }
 
-function findHeader({ rows, delimiter }: Pick<Table, 'rows' | 'delimiter'>): Header | undefined {
-  for (const [at, { cells }] of rows.slice(0, HEADER_WITHIN).entries()) {
-    if (delimiter === SPACES && !areColumnNames(cells)) continue;
-    const keys = cells.map(headerKey);
-    const item = keys.findIndex((key) => ITEM_HEADER.test(key));
-    const copies = [...keys.keys()].filter((column) => LOCATION_HEADER.test(keys[column]));
-    // In a file without a header, `node1` is a location and not the name of a column.
-    if (item >= 0 && copies.length > 0 && (copies.length > 1 || !/\d/.test(keys[copies[0]])))
-      return { at, item, copies };
-  }
-  return undefined;
+function headerOf({ rows, delimiter }: Pick<Table, 'rows' | 'delimiter'>): Header | undefined {
+  const header = findHeader(
+    rows,
+    { item: ITEM_HEADER, copies: LOCATION_HEADER },
+    {
+      delimiter,
+      // In a file without a header, `node1` is a location and not the name of a column.
+      accepts: ({ cells, columns: { copies } }) => copies.length > 1 || !/\d/.test(cells[copies[0]]),
+    },
+  );
+  return header && { at: header.at, item: header.columns.item[0], copies: header.columns.copies };
 }
 
 /** The columns of copies. Refuses a header under which different items would merge, and names what is left unread. */
@@ -63,7 +52,7 @@ function copyColumns({ cells, line }: Row, { item, copies }: Header, warn: Warn)
     refuse(place, `${candidates} could each be the location`, 'Keep one, and give blocks with --locations');
   }
   const unused = cells.filter((cell, column) => cell !== '' && column !== item && !columns.includes(column));
-  const rival = unused.find((cell) => ITEM_HEADER.test(headerKey(cell)) || SCOPE_HEADER.test(headerKey(cell)));
+  const rival = unused.find((cell) => isCalled(cell, ITEM_HEADER) || isCalled(cell, SCOPE_HEADER));
   if (rival && headerKey(cells[item]) !== 'item') {
     const problem = `${quote(cells[item])} may not name an item without ${quote(rival)}`;
     refuse(place, problem, 'Join them in one column called item, or keep one');
@@ -78,13 +67,6 @@ function listIn(cell: string): string[] {
   return ids.map((id) => id.replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
 }
 
-function tableOf(text: string): Omit<Table, 'headerAt'> {
-  refuseDoubtfulDelimiter(text);
-  const delimiter = detectDelimiter(text);
-  const marked: MarkedLine[] = [];
-  return { rows: allRows(text, delimiter, { marked }), marked, delimiter };
-}
-
 /** Words above rows of numbered things, never seen again, are likely a header that we do not know. */
 function warnOfUnknownHeader(rows: Row[], warn: Warn): void {
   const hasDigit = ({ cells }: Row): boolean => /\d/.test(cells.join());
@@ -95,9 +77,9 @@ function warnOfUnknownHeader(rows: Row[], warn: Warn): void {
 }
 
 /** Reads rows of an item and one or more of its locations. */
-export function readReplicaRows(text: string, warn: Warn): ReplicaMap {
+function readReplicaRows(text: string, warn: Warn): ReplicaMap {
   const table = tableOf(text);
-  const header = findHeader(table);
+  const header = headerOf(table);
   const names = header && table.rows[header.at].cells;
   const columns = header && copyColumns(table.rows[header.at], header, warn);
   const rows = bodyOf({ ...table, headerAt: header?.at ?? -1, startsWithCopy: columns?.includes(0) }, warn);
@@ -121,10 +103,10 @@ export function readReplicaRows(text: string, warn: Warn): ReplicaMap {
 }
 
 /** Reads one list of locations a line, bare or as a JSON array. Items are numbered from 1. */
-export function readReplicaLists(text: string, warn: Warn): ReplicaMap {
+function readReplicaLists(text: string, warn: Warn): ReplicaMap {
   let lists: string[][];
   // Blanked rather than removed, so that lines keep their numbers.
-  const json = text.replace(/^[ \t]*(#|%|\/\/).*/gm, '');
+  const json = text.replace(COMMENT_LINES, '');
   if (/^\s*\[\s*\[/.test(json))
     lists = listAt(parseJson(json), 'the file').map((list, at) =>
       listAt(list, `[${at}]`).map((id) => idAt(id, `[${at}]`)),
@@ -170,23 +152,33 @@ function detectBareTable(candidate: Candidate): 'replicas' | 'replica-lists' {
   return refuseUnrecognised(text, candidate.rows[0].line, 'the first column could be items or locations', fix);
 }
 
-/**
- * The kind of replica table that a header or the rows themselves show, or undefined for an edge list. Any other text is
- * refused, so this is the last thing to try.
- */
-export function detectReplicaTable(text: string, expected: boolean): 'replicas' | 'replica-lists' | undefined {
-  const delimiter = detectDelimiter(text);
-  const top = candidateOf(text, delimiter, SAMPLE_ROWS);
-  if (top.rows.length === 0)
-    refuse(undefined, 'the file has no rows but comments, so it is not recognised', 'Check the step that wrote it');
-  const isWhole = top.rows.length < SAMPLE_ROWS;
-  const header = findHeader(top);
-  if (header) {
-    // Of several columns of copies, any may be blank.
-    requireRowsUnderHeader(top, header.at, header.copies.length > 1 ? [header.item] : [header.item, ...header.copies]);
-    return 'replicas';
-  }
-  if (expected && !hasLinkHeader(top)) return detectBareTable(isWhole ? top : candidateOf(text, delimiter));
-  requireLinks(top, isWhole);
-  return undefined;
-}
+export const replicaRows: ReplicaFormat = {
+  kind: 'replicas',
+  signs: {
+    header(table) {
+      const header = headerOf(table);
+      if (!header) return false;
+      // Of several columns of copies, any may be blank.
+      requireRowsUnderHeader(
+        table,
+        header.at,
+        header.copies.length > 1 ? [header.item] : [header.item, ...header.copies],
+      );
+      return true;
+    },
+    rows: (table) =>
+      !isMeantAsLinks(table) &&
+      detectBareTable(table.isWhole ? table : candidateOf(table.text, table.delimiter)) === 'replicas',
+  },
+  read: ({ text, warn }) => readReplicaRows(text, warn),
+};
+
+export const replicaLists: ReplicaFormat = {
+  kind: 'replicas',
+  signs: {
+    opening: ({ head }) => /^\[\s*(\[\s*)?(\d+\s*[,\]]|")/.test(head.replace(COMMENT_LINES, '').trimStart()),
+    // A bare table that is neither rows of items nor lists has been refused by then.
+    rows: (table) => !isMeantAsLinks(table) && 'otherwise',
+  },
+  read: ({ text, warn }) => readReplicaLists(text, warn),
+};

@@ -1,18 +1,18 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { ServicecutError } from '@servicecut/errors';
-import { decodeText, markedEncoding } from '../decode.js';
-import { MOST_LINE_BYTES } from '../limits.js';
-import type { Chunks } from './decompress.js';
-import { peek } from './input.js';
+import { type Chunks, joinBytes, peek } from './chunks.js';
+import { decodeText, markedEncoding } from './decode.js';
+import { MOST_LINE_BYTES, SAMPLE_LINES } from './limits.js';
 
 const [LINE_FEED, CARRIAGE_RETURN] = [10, 13];
 const SAMPLE_BYTES = 512;
 
 async function* asUtf8(chunks: Chunks, encoding: string): Chunks {
   const decoder = new TextDecoder(encoding, { fatal: true });
+  const encoder = new TextEncoder();
   const convert = (chunk?: Uint8Array): Uint8Array => {
     try {
-      return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
+      return encoder.encode(decoder.decode(chunk, { stream: chunk !== undefined }));
     } catch {
       return refuse(undefined, `the file is marked as ${encoding}, but is damaged or cut off`, 'Save it as UTF-8');
     }
@@ -45,7 +45,7 @@ export async function* streamLines(chunks: Chunks, onWarning?: Warn): AsyncGener
   };
   let rest: Uint8Array = new Uint8Array(0);
   for await (const chunk of encoding?.startsWith('utf-16') ? asUtf8(whole, encoding) : whole) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    const bytes = rest.length > 0 ? joinBytes([rest, chunk]) : chunk;
     const end = endOfLines(bytes);
     if (end > 0) yield linesOf(bytes.subarray(0, end));
     rest = bytes.subarray(end);
@@ -58,4 +58,19 @@ export async function* streamLines(chunks: Chunks, onWarning?: Warn): AsyncGener
     }
   }
   if (rest.length > 0) yield linesOf(rest);
+}
+
+/** Lines in batches of which the first is long enough to tell the format by. */
+export async function* withSample(batches: AsyncIterable<string[]>): AsyncGenerator<string[]> {
+  let sample: string[] | undefined = [];
+  for await (const lines of batches) {
+    if (!sample) yield lines;
+    else {
+      sample = sample.concat(lines);
+      if (sample.length < SAMPLE_LINES) continue;
+      yield sample;
+      sample = undefined;
+    }
+  }
+  if (sample?.length) yield sample;
 }

@@ -4,9 +4,9 @@ import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';
 import { type DemandEntry, type FullNetworkFile, suggest } from '@servicecut/network';
-import { headerKey } from '../rows.js';
-import type { DecimalMark } from './numbers.js';
-import { type Entry, readSheet, type Sheet } from './sheet.js';
+import type { DecimalMark } from '../tables/numbers.js';
+import { headerKey } from '../tables/rows.js';
+import { type Entry, readSheet, type Sheet } from '../tables/sheet.js';
 
 export type LocationSheet = Sheet<'block' | 'size' | 'resident' | 'protected' | 'cost' | 'weight'>;
 export type DemandSheet = Sheet<'servedBy' | 'weight' | 'need' | 'protected'>;

@@ -1,32 +1,22 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { GraphEdge, PlainGraph } from '@servicecut/network';
-import { warnOfLookalikes } from '../lookalikes.js';
-import {
-  allRows,
-  bodyOf,
-  detectDelimiter,
-  forEachRow,
-  headerKey,
-  type MarkedLine,
-  type Row,
-  refuseDoubtfulDelimiter,
-  SPACES,
-} from '../rows.js';
 import {
   type Candidate,
   faultInIds,
   refuseUnrecognised,
   requireOfEachRow,
   requireRowsUnderHeader,
-} from '../tables/evidence.js';
-import { areColumnNames, isNumber } from '../tables/id-shapes.js';
+} from '../../tables/evidence.js';
+import { columnsCalled, findHeader, type Header } from '../../tables/header.js';
+import { isNumber } from '../../tables/id-shapes.js';
+import { bodyOf, type Row, SPACES, tableOf } from '../../tables/rows.js';
+import { warnOfLookalikes } from '../../text/lookalikes.js';
+import type { GraphFormat, TableSample } from '../format.js';
 
 const SOURCE_HEADER = /^((source|src|from|parent|upstream|start|provider)(node)?(id|name)?|(node|id|vertex)(1|a))$/;
 const TARGET_HEADER =
   /^((target|dst|dest|destination|to|child|downstream|end|customer)(node)?(id|name)?|(node|id|vertex)(2|b))$/;
-/** Room for a title and a few notes above the header. */
-const HEADER_WITHIN = 10;
 /** Two ids, a weight and a label. More words than that, between spaces, are some command's output. */
 const MOST_WORDS = 4;
 const NO_ATTRIBUTES = Object.freeze({});
@@ -41,27 +31,34 @@ interface Layout {
 }
 
 function findLayout(rows: Row[], delimiter: string, warn: Warn = () => {}): Layout {
-  for (const [index, { cells, line }] of rows.slice(0, HEADER_WITHIN).entries()) {
-    const keys = cells.map(headerKey);
-    const source = keys.findIndex((key) => SOURCE_HEADER.test(key));
-    const target = keys.findIndex((key) => TARGET_HEADER.test(key));
-    if (source < 0 || target < 0 || (delimiter === SPACES && !areColumnNames(cells))) continue;
-    // Nodes may be called `node1` or `source`; then they turn up again, as a header's names do not.
-    const recurring = [cells[source], cells[target]].filter((name) =>
+  // Nodes may be called `node1` or `source`; then they turn up again, as a header's names do not.
+  const recurringIn = ({ cells, columns }: Header<'source' | 'target'>): string[] =>
+    [cells[columns.source[0]], cells[columns.target[0]]].filter((name) =>
       rows.some((row) => row.cells.includes(name) && row.cells.join() !== cells.join()),
     );
-    if (recurring.length === 2 || recurring.some((name) => /\d/.test(name))) continue;
-    if (recurring.length === 1)
-      warn(`line ${line} is read as a header, although ${quote(recurring[0])} is also a node`);
-    return { source, target, type: keys.indexOf('type'), skip: index + 1 };
-  }
-  return { source: 0, target: 1, type: -1, skip: 0 };
+  let recurring: string[] = [];
+  const accepts = (candidate: Header<'source' | 'target'>): boolean => {
+    recurring = recurringIn(candidate);
+    return recurring.length < 2 && !recurring.some((name) => /\d/.test(name));
+  };
+  const header = findHeader(rows, { source: SOURCE_HEADER, target: TARGET_HEADER }, { delimiter, accepts });
+  if (!header) return { source: 0, target: 1, type: -1, skip: 0 };
+  const { at, cells, columns } = header;
+  if (recurring.length === 1)
+    warn(`line ${rows[at].line} is read as a header, although ${quote(recurring[0])} is also a node`);
+  const [type = -1] = columnsCalled(cells, ['type']);
+  return { source: columns.source[0], target: columns.target[0], type, skip: at + 1 };
 }
 
 /** Whether a header says that the rows are links. `node1` and `node2` could as well be locations. */
-export function hasLinkHeader({ rows, delimiter }: Candidate): boolean {
+function hasLinkHeader({ rows, delimiter }: Candidate): boolean {
   const { source, skip } = findLayout(rows, delimiter);
   return skip > 0 && !/^(node|id|vertex)/i.test(rows[skip - 1].cells[source]);
+}
+
+/** Whether a table is links, unless its rows show otherwise: so it is by default, or if its header says so. */
+export function isMeantAsLinks(table: TableSample): boolean {
+  return !table.expectsReplicas || hasLinkHeader(table);
 }
 
 function faultInLink(cells: string[], delimiter: string): string | undefined {
@@ -78,7 +75,7 @@ function faultInLink(cells: string[], delimiter: string): string | undefined {
  * Refuses text with neither a header for links nor two ids on each line.
  * @param isWhole Whether these are all the rows. The top of a large graph may repeat no id.
  */
-export function requireLinks(candidate: Candidate, isWhole: boolean): void {
+function requireLinks(candidate: Candidate, isWhole: boolean): void {
   const { text, rows, delimiter } = candidate;
   const { source, target, skip } = findLayout(rows, delimiter);
   if (skip > 0) {
@@ -126,16 +123,13 @@ function checkFirstRow([first, ...rest]: Row[], warn: Warn): void {
   warn(`line ${first.line}: ${problem}; it is read as a link`);
 }
 
-function graphOf(edges: GraphEdge[], ids: Set<string>): PlainGraph {
+export function graphOf(edges: GraphEdge[], ids: Set<string>): PlainGraph {
   return { nodes: Array.from(ids, (id) => ({ id, attributes: NO_ATTRIBUTES })), edges };
 }
 
 /** Reads two ids a line, as CSV, TSV or text, with or without a header and comments. */
-export function readEdgeList(text: string, warn: Warn): PlainGraph {
-  refuseDoubtfulDelimiter(text);
-  const delimiter = detectDelimiter(text);
-  const marked: MarkedLine[] = [];
-  const all = allRows(text, delimiter, { marked });
+function readEdgeList(text: string, warn: Warn): PlainGraph {
+  const { rows: all, marked, delimiter } = tableOf(text);
   const layout = findLayout(all, delimiter, warn);
   const body = bodyOf({ rows: all, marked, delimiter, headerAt: layout.skip - 1 }, warn);
   const header = all[layout.skip - 1]?.cells;
@@ -165,19 +159,14 @@ export function readEdgeList(text: string, warn: Warn): PlainGraph {
   return graphOf(edges, ids);
 }
 
-/** Reads CAIDA's `provider|customer|-1` rows as links. Peers and siblings are kept as nodes, but serve nobody. */
-export function readAsRelationships(text: string, warn: Warn): PlainGraph {
-  const ids = new Set<string>();
-  const edges: GraphEdge[] = [];
-  let others = 0;
-  forEachRow(text, detectDelimiter(text), ({ cells: [source, target, relation], line }) => {
-    if (!/^(-1|[012])$/.test(relation) || !source || !target) {
-      refuse(`line ${line}`, 'expected two AS numbers and a relationship', 'Write provider|customer|-1 or peer|peer|0');
-    }
-    ids.add(source).add(target);
-    if (relation === '-1') edges.push({ source, target, undirected: false });
-    else others++;
-  });
-  warn(`${edges.length} provider-to-customer rows (-1) are links; the other ${others} rows are not`);
-  return graphOf(edges, ids);
-}
+export const edgeList: GraphFormat = {
+  kind: 'graph',
+  signs: {
+    rows(table) {
+      if (!isMeantAsLinks(table)) return false;
+      requireLinks(table, table.isWhole);
+      return true;
+    },
+  },
+  read: ({ text, warn }) => readEdgeList(text, warn),
+};

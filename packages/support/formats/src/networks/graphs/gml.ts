@@ -1,6 +1,7 @@
 import { MOST_NESTING, refuse, refuseNesting } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import type { PlainGraph } from '@servicecut/network';
+import type { GraphFormat } from '../format.js';
 import { GraphBuilder } from './graph-builder.js';
 
 const TOKEN = /\s+|#.*|"[^"]*"?|[[\]]|[^\s[\]"]+/y;
@@ -70,7 +71,7 @@ function visitLists(text: string, visit: (list: List, path: string) => void): vo
 }
 
 /** Reads GML. Graphs are undirected unless they say `directed 1`. */
-export function readGml(text: string): PlainGraph {
+function readGml(text: string): PlainGraph {
   const builder = new GraphBuilder();
   const directions: string[] = [];
   visitLists(text, ({ text: name, place, values }, path) => {
@@ -86,3 +87,9 @@ export function readGml(text: string): PlainGraph {
   const { nodes, edges } = builder.finish();
   return { nodes, edges: directions[0] === '1' ? edges : edges.map((edge) => ({ ...edge, undirected: true })) };
 }
+
+export const gml: GraphFormat = {
+  kind: 'graph',
+  signs: { line: ({ head }) => /^[ \t]*graph\s*\[/im.test(head) },
+  read: ({ text }) => readGml(text),
+};

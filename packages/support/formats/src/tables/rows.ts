@@ -1,7 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import Papa from 'papaparse';
-import { isPhrase, isSentence } from './tables/id-shapes.js';
+import { isPhrase, isSentence } from './id-shapes.js';
 
 /** A line of a table, with its cells trimmed and empty cells at its end dropped. */
 export interface Row {
@@ -161,6 +161,14 @@ export interface Table {
   readonly headerAt: number;
   /** Whether the first column holds copies, so that a commented-out row, read as data, would add one. */
   readonly startsWithCopy?: boolean;
+}
+
+/** Splits a whole text by the delimiter that it shows. */
+export function tableOf(text: string): Omit<Table, 'headerAt'> {
+  refuseDoubtfulDelimiter(text);
+  const delimiter = detectDelimiter(text);
+  const marked: MarkedLine[] = [];
+  return { rows: allRows(text, delimiter, { marked }), marked, delimiter };
 }
 
 type Reading = 'comment' | 'row' | 'doubtful';

@@ -3,25 +3,8 @@ import { refuse } from '@servicecut/documents';
 import { badArgument } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import type { GraphOptions } from '@servicecut/network';
-import type { DecimalMark } from './tables/numbers.js';
-
-/** The formats from which a network can be read. */
-export type NetworkFormat =
-  | 'network'
-  | 'graphml'
-  | 'gml'
-  | 'gexf'
-  | 'graphology'
-  | 'node-link'
-  | 'edges'
-  | 'as-rel'
-  | 'replicas'
-  | 'replica-lists'
-  | 'ceph'
-  | 'kafka'
-  | 'kubernetes'
-  | 'elasticsearch'
-  | 'redis';
+import type { DecimalMark } from '../tables/numbers.js';
+import type { NetworkFormat } from './registry.js';
 
 /** Text or uncompressed bytes, and what messages should call them. */
 export interface NamedInput {

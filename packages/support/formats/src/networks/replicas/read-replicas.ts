@@ -18,8 +18,8 @@ import { refuse, type Source, type Warn } from '@servicecut/documents';
 import { quote, within } from '@servicecut/errors';
 import { counted } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
+import { warnOfLookalikes } from '../../text/lookalikes.js';
 import type { Adjustments } from '../adjustments.js';
-import { warnOfLookalikes } from '../lookalikes.js';
 import { refuseUnused } from '../options.js';
 import type { Item } from './replica-map.js';
 

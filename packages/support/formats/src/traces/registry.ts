@@ -1,0 +1,23 @@
+import { namesOf } from '../text/names.js';
+import type { BinaryFormat, TextFormat } from './format.js';
+import { oracleGeneral } from './oracle-general.js';
+import { steps } from './step-trace.js';
+import { accessLog, bareKeys, csv, jsonl, literalKeys } from './text-trace.js';
+
+/** In the order in which messages list them and detection asks them. */
+const KNOWN = {
+  keys: bareKeys,
+  text: literalKeys,
+  csv,
+  jsonl,
+  'access-log': accessLog,
+  'oracle-general': oracleGeneral,
+  steps,
+};
+
+export const TRACE_FORMATS: ReadonlyMap<string, BinaryFormat | TextFormat> = new Map(Object.entries(KNOWN));
+
+export const TRACE_FORMAT_NAMES = namesOf(KNOWN);
+
+/** The kinds of trace. `keys` is one key a line; `text` is the same, with every line that is not empty a key. */
+export type TraceFormat = (typeof TRACE_FORMAT_NAMES)[number];
