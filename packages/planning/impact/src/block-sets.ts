@@ -89,8 +89,8 @@ export class BlockSets {
     if ((this.#signature(a) & this.#signature(b)) === 0) return EMPTY;
     if (a < this.firstUnion) return this.#has(b, a) ? a : EMPTY;
     if (b < this.firstUnion) return this.#has(a, b) ? b : EMPTY;
-    const keyA = this.#key(a);
-    const keyB = this.#key(b);
+    const keyA = this.key(a);
+    const keyB = this.key(b);
     if (keyA !== keyB) {
       if (spans(keyA, keyB)) return this.intersect(keyB < keyA ? this.low(a) : this.high(a), b);
       return spans(keyB, keyA) ? this.intersect(a, keyA < keyB ? this.low(b) : this.high(b)) : EMPTY;
@@ -109,8 +109,8 @@ export class BlockSets {
   union(a: number, b: number): number {
     if (a === b || b === EMPTY) return a;
     if (a === EMPTY) return b;
-    const keyA = this.#key(a);
-    const keyB = this.#key(b);
+    const keyA = this.key(a);
+    const keyB = this.key(b);
     if (keyA !== keyB && !spans(keyA, keyB)) return spans(keyB, keyA) ? this.union(b, a) : this.#join(a, b);
     const slot = this.#memoSlot(b, a);
     if (this.#recalls(slot, a, b, 1)) return this.#memo[slot + 3];
@@ -142,7 +142,7 @@ export class BlockSets {
   }
 
   // Single blocks are the commonest sets, and computing their fields saves a cache miss.
-  #key(set: number): number {
+  key(set: number): number {
     return set < this.firstUnion ? 2 * set - 1 : this.#cells[4 * set + KEY];
   }
 
@@ -153,13 +153,13 @@ export class BlockSets {
   #has(set: number, single: number): boolean {
     const key = 2 * single - 1;
     let part = set;
-    while (part >= this.firstUnion) part = key < this.#key(part) ? this.low(part) : this.high(part);
+    while (part >= this.firstUnion) part = key < this.key(part) ? this.low(part) : this.high(part);
     return part === single;
   }
 
   #insert(set: number, single: number): number {
     if (set === single) return set;
-    const key = this.#key(set);
+    const key = this.key(set);
     if (!spans(key, 2 * single - 1)) return this.#join(set, single);
     if (2 * single - 1 < key) return this.#rebuild(set, set, this.#insert(this.low(set), single), this.high(set));
     return this.#rebuild(set, set, this.low(set), this.#insert(this.high(set), single));
@@ -167,8 +167,8 @@ export class BlockSets {
 
   /** Unites two sets whose ranges do not meet. */
   #join(a: number, b: number): number {
-    const keyA = this.#key(a);
-    const keyB = this.#key(b);
+    const keyA = this.key(a);
+    const keyB = this.key(b);
     const bit = 1 << (31 - Math.clz32(keyA ^ keyB));
     const key = (keyA & -bit) | bit;
     return keyA < keyB ? this.#allocate(a, b, key) : this.#allocate(b, a, key);
@@ -179,7 +179,7 @@ export class BlockSets {
     this.spend(1);
     if (low === this.low(a) && high === this.high(a)) return a;
     if (low === EMPTY || high === EMPTY) return low + high;
-    return low === this.low(b) && high === this.high(b) ? b : this.#allocate(low, high, this.#key(a));
+    return low === this.low(b) && high === this.high(b) ? b : this.#allocate(low, high, this.key(a));
   }
 
   #allocate(low: number, high: number, key: number): number {

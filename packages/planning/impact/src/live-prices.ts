@@ -4,8 +4,9 @@ import { lossesBitParallel } from './bit-parallel.js';
 import { BlockSets, EMPTY, OverBudget } from './block-sets.js';
 import { cutSets, UNREACHED } from './cut-sets.js';
 import { CutSetUpdater } from './live-cut-sets.js';
-import { inAtLeast, type Losses, lossesFromCutSets } from './losses.js';
+import { type Losses, lossesFromCutSets } from './losses.js';
 import { budgetFor } from './price.js';
+import { QuorumSets } from './quorum-sets.js';
 import { reach } from './reach.js';
 
 /** An incremental step costs several times a step of a full pass, so past this share of one, a full pass is cheaper. */
@@ -30,6 +31,7 @@ export class LivePrices {
   readonly #members: Int32Array;
   /** Undefined while the network defeats shared sets. */
   #sets: BlockSets | undefined;
+  #quorums: QuorumSets | undefined;
   #cutSet: Int32Array = new Int32Array(0);
   #mostSets = 0;
   #served = 0;
@@ -154,8 +156,11 @@ export class LivePrices {
     const count = this.#gatherServers(demand);
     if (count < need[demand]) return;
     this.#served += sign * weight.units[demand];
+    this.#quorums ??= new QuorumSets(sets);
     const parts = [
-      count === 1 ? this.#members[0] : inAtLeast(sets, this.#members.subarray(0, count), count - need[demand] + 1),
+      count === 1
+        ? this.#members[0]
+        : this.#quorums.inAtLeast(this.#members.subarray(0, count), count - need[demand] + 1),
     ];
     for (let set = parts.pop(); set !== undefined && set !== EMPTY; set = parts.pop()) {
       sets.spend(1);
@@ -172,6 +177,7 @@ export class LivePrices {
     const network = this.#network;
     const { nodes, demands } = network;
     let losses: Losses;
+    this.#quorums = undefined;
     try {
       const sets = new BlockSets(this.impact.length, nodes.ids.length, budgetFor(network));
       const found = cutSets(network, sets);

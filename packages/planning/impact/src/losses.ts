@@ -3,6 +3,7 @@ import { type BlockSets, EMPTY } from './block-sets.js';
 import { type CutSets, UNREACHED } from './cut-sets.js';
 import { Ledger } from './ledger.js';
 import { chargePairs } from './pair-losses.js';
+import { QuorumSets } from './quorum-sets.js';
 
 /** What evicting each block alone takes away. Weights are in the network's whole units. */
 export interface Losses {
@@ -12,20 +13,8 @@ export interface Losses {
   readonly cutsProtected: Uint8Array;
 }
 
-/** The blocks that are in at least `times` of the sets. */
-export function inAtLeast(sets: BlockSets, members: Int32Array, times: number): number {
-  const seen = new Int32Array(times);
-  members.forEach((member, index) => {
-    // Counts that the remaining sets could no longer raise to `times` do not matter.
-    const least = Math.max(0, times - (members.length - index));
-    const most = Math.min(index, times - 1);
-    sets.spend(most - least + 1);
-    for (let k = most; k >= least; k--) {
-      seen[k] = sets.union(seen[k], k === 0 ? member : sets.intersect(seen[k - 1], member));
-    }
-  });
-  return seen[times - 1];
-}
+/** With more servers than this, the blocks that their paths share are not worth counting for each. */
+const FEW_SERVERS = 16;
 
 /** Charges each served demand to the blocks that would leave it fewer than `need` servers. */
 export function lossesFromCutSets(network: Network, sets: BlockSets, cutSets: CutSets): Losses {
@@ -35,6 +24,7 @@ export function lossesFromCutSets(network: Network, sets: BlockSets, cutSets: Cu
   const { units: weight } = demands.weight;
   const { firstUnion } = sets;
   const ledger = new Ledger(sets.count);
+  const quorums = new QuorumSets(sets);
   const members = new Int32Array(nodes.ids.length);
   const countedFor = new Int32Array(firstUnion).fill(-1);
   const timesLeft = new Int32Array(firstUnion);
@@ -69,9 +59,10 @@ export function lossesFromCutSets(network: Network, sets: BlockSets, cutSets: Cu
     }
     const times = count - need[demand] + 1;
     let anyLong = false;
-    for (let at = 0; at < count; at++) anyLong ||= sets.isLong(members[at]);
+    for (let at = 0; at < count; at++)
+      anyLong ||= count > FEW_SERVERS ? members[at] >= firstUnion : sets.isLong(members[at]);
     // Short sets are quicker to count block by block than to combine.
-    if (anyLong) ledger.charge(inAtLeast(sets, members.subarray(0, count), times), weight[demand], guarded[demand]);
+    if (anyLong) ledger.charge(quorums.inAtLeast(members.subarray(0, count), times), weight[demand], guarded[demand]);
     else for (let at = 0; at < count; at++) countBlocks(members[at], demand, times);
   }
   ledger.handDown(sets);

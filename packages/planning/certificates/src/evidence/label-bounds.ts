@@ -1,38 +1,49 @@
 import type { Network } from '@servicecut/network';
 import type { Tries } from './labels.js';
 
-/** "Every block that is in at least `times` of these sets loses `weight`." */
+/** "Every block that is in at least `times` of these sets loses `weight`", where `sets[i]` counts `copies[i]` times. */
 interface Charge {
   readonly sets: number[];
+  readonly copies: number[];
   readonly times: number;
   weight: number;
 }
 
-/** Splits charges on long labels bit by bit. Equal charges merge, so parts that labels share are visited once. */
+/** Splits charges on long labels bit by bit. Equal sets and equal charges merge, so shared parts are visited once. */
 function chargeLongLabels({ low, high, first, level }: Tries, charges: Charge[], bound: Float64Array): void {
   const byLevel = Array.from({ length: 33 }, () => new Map<string, Charge>());
-  const add = (sets: number[], times: number, weight: number): void => {
-    if (sets.length < times) return;
-    if (sets.every((set) => set === sets[0])) {
-      bound[sets[0]] += weight;
+  const copiesOf = new Int32Array(level.length);
+  /** Files the charge that remains when each set is replaced by a part of it, which may be the empty set 0. */
+  const add = (charge: Charge, partOf: (set: number) => number): void => {
+    const { times, weight } = charge;
+    const sets: number[] = [];
+    charge.sets.forEach((set, at) => {
+      const part = partOf(set);
+      if (part === 0) return;
+      if (copiesOf[part] === 0) sets.push(part);
+      copiesOf[part] += charge.copies[at];
+    });
+    const copies = sets.map((set) => copiesOf[set]);
+    for (const set of sets) copiesOf[set] = 0;
+    const total = copies.reduce((sum, each) => sum + each, 0);
+    if (total < times) return;
+    // One set decides if it is enough by itself and the others together are not.
+    const decisive = copies.findIndex((each) => each >= times && total - each < times);
+    if (decisive >= 0) {
+      bound[sets[decisive]] += weight;
       return;
     }
     const top = sets.reduce((most, set) => Math.max(most, level[set], 32 - Math.clz32(first[set] ^ first[sets[0]])), 0);
-    const key = `${times}:${sets}`;
+    const key = `${times}:${sets}:${copies}`;
     const earlier = byLevel[top].get(key);
     if (earlier) earlier.weight += weight;
-    else byLevel[top].set(key, { sets, times, weight });
+    else byLevel[top].set(key, { sets, copies, times, weight });
   };
-  for (const { sets, times, weight } of charges) add(sets, times, weight);
+  for (const charge of charges) add(charge, (set) => set);
   for (let top = 32; top > 0; top--) {
-    for (const { sets, times, weight } of byLevel[top].values()) {
+    for (const charge of byLevel[top].values()) {
       for (const [bit, half] of [low, high].entries()) {
-        const onSide = sets.filter((set) => level[set] === top || ((first[set] >> (top - 1)) & 1) === bit);
-        add(
-          onSide.map((set) => (level[set] === top ? half[set] : set)),
-          times,
-          weight,
-        );
+        add(charge, (set) => (level[set] === top ? half[set] : ((first[set] >> (top - 1)) & 1) === bit ? set : 0));
       }
     }
     byLevel[top].clear();
@@ -83,7 +94,7 @@ export function labelBounds({ demands }: Network, reached: Uint8Array, tries: Tr
       common &= signature[sets[at]];
     }
     if (common === 0 && times === count) continue;
-    if (anyLong) long.push({ sets: [...sets.subarray(0, count)], times, weight });
+    if (anyLong) long.push({ sets: [...sets.subarray(0, count)], copies: new Array(count).fill(1), times, weight });
     else for (let at = 0; at < count; at++) tally(sets[at], demand, times, weight);
   }
   chargeLongLabels(tries, long, bound);
