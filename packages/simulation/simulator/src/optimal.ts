@@ -1,6 +1,6 @@
 import { badArgument } from '@servicecut/errors';
 import { checkList, checkObject } from '@servicecut/errors/internal';
-import { solve } from '@servicecut/solver';
+import { dualBound, solve } from '@servicecut/solver';
 import { type Flow, FlowNetwork } from './delayed/flow.js';
 import { futureOf, MOST_OPTIMAL_REQUESTS } from './delayed/future.js';
 import { follow, record, type Schedule } from './delayed/schedule.js';
@@ -57,10 +57,12 @@ export async function optimalSchedule(
   let wholeBound = bound;
   if (best.cost > bound && secondsLeft() > 0) {
     const program = network.program(capacity);
-    const { status, values } = await solve({ ...program, integers: 0 }, secondsLeft());
-    if (status === 'optimal' && values) {
-      bound = program.cost.reduce((sum, cost, column) => sum + cost * values[column], network.fixedCost);
-      wholeBound = Math.ceil(bound * (1 - TOLERANCE ** 1.5) - TOLERANCE);
+    const relaxation = { ...program, integers: 0 };
+    const { status, values, duals } = await solve(relaxation, secondsLeft());
+    if (status === 'optimal' && values && duals) {
+      // The cost of the values would overshoot wherever the solver's tolerances hide a small cost beside a huge one.
+      bound = Math.max(bound, network.fixedCost + dualBound(relaxation, duals));
+      wholeBound = Math.max(wholeBound, Math.ceil(bound * (1 - TOLERANCE ** 1.5) - TOLERANCE));
       offer(network.round(values, capacity));
     }
     if (status === 'optimal' && best.cost > wholeBound && secondsLeft() > 0) {

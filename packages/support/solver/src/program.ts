@@ -20,6 +20,13 @@ export interface Program {
 /** What was found. Values are only nearly whole: round them, and check the result exactly. */
 export interface Solution {
   readonly status: 'optimal' | 'infeasible' | 'stopped';
+  /**
+   * Why it stopped. `rounded`: its numbers were too large to solve exactly, and a relaxation with smaller ones was
+   * solved to the end. `unbounded` includes programs that HiGHS cannot tell from infeasible ones.
+   */
+  readonly reason?: 'time-limit' | 'rounded' | 'unbounded' | 'failed';
+  /** With the reason `failed`, what went wrong. */
+  readonly failure?: string;
   readonly values?: Float64Array;
   /** For a linear program, the price of each row. */
   readonly duals?: Float64Array;

@@ -1,11 +1,19 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Program, Solution } from './program.js';
-import { runHighs, startHighs } from './run-highs.js';
+import type { News } from './on-thread.js';
+import { failed } from './outcomes.js';
+import type { Program } from './program.js';
+import { isReusable, runHighs, startHighs } from './run-highs.js';
 
 const starting = import(workerData as string).then(startHighs);
-const report = (found: Partial<Solution>): void => parentPort?.postMessage(found);
+const report = (news: News): void => parentPort?.postMessage(news);
 
 parentPort?.on('message', async ({ program, until }: { program: Program; until: number }) => {
-  const highs = await starting;
-  report(runHighs(highs, program, Math.max(0.01, (until - Date.now()) / 1000), report));
+  try {
+    const highs = await starting;
+    const seconds = Math.max(0.01, (until - Date.now()) / 1000);
+    const solution = runHighs(highs, program, seconds, (found) => report({ found }));
+    report({ found: solution, reusable: isReusable(highs, solution) });
+  } catch (error) {
+    report({ found: failed(error), reusable: false });
+  }
 });

@@ -4,7 +4,7 @@ import { reach } from '@servicecut/impact';
 import { solve } from '@servicecut/solver';
 import type { Deadline } from '../deadline.js';
 import { commonDivisor } from '../divisor.js';
-import { pathTo, serversOf } from '../separation.js';
+import { serversOf } from '../separation.js';
 import type { Trials } from '../trial.js';
 import { searchCover } from './cover-search.js';
 import { minimumCut, UNLIMITED } from './max-flow.js';
@@ -33,6 +33,8 @@ export class CutSearch {
   readonly #pool: PathPool;
   /** Sets of blocks that must not all go. */
   readonly #conflicts: number[][] = [];
+  /** Sets of blocks that are no cheaper than the best plan, though the solver's rounded costs make them seem so. */
+  readonly #tooDear: number[][] = [];
 
   /** Every path to a target must hold an evictable block. */
   constructor(trials: Trials, region: Region, evictable: (block: number) => boolean, deadline: Deadline) {
@@ -95,10 +97,15 @@ export class CutSearch {
     for (const target of this.#region.targets) live[this.#region.nodes[target]] = 0;
     const { parent } = reach(network, live);
     const spared = new Set<number>();
+    // The ways to a quorum's servers share their beginnings, which are walked once.
+    const walked = new Uint8Array(parent.length);
     for (const demand of served.filter((each) => network.demands.protected[each])) {
       const servers = serversOf(network, demand).filter((node) => parent[node] >= 0);
       for (const server of servers.slice(0, network.demands.need[demand])) {
-        for (const node of pathTo(parent, server)) spared.add(network.nodes.block[node]);
+        for (let node = server; walked[node] === 0; node = parent[node]) {
+          walked[node] = 1;
+          spared.add(network.nodes.block[node]);
+        }
       }
     }
     this.#completeByFlow([], (block) => this.#evictable(block) && !spared.has(block));
@@ -149,23 +156,33 @@ export class CutSearch {
   /** One round of the integer program. Returns whether it taught anything for another. */
   async #solveExactly(deadline: Deadline): Promise<boolean> {
     const pool = this.#pool;
-    const knownCount = (): number => pool.rows.length + this.#conflicts.length;
+    const knownCount = (): number => pool.rows.length + this.#conflicts.length + this.#tooDear.length;
     const known = knownCount();
     const chosen = new Set(this.best?.map((block) => pool.columnOf(block)));
-    const unit = commonDivisor(pool.costs);
-    const cost = pool.costs.map((each) => each / unit);
-    const { status, values, bound } = await solve(
+    const { bestCost } = this;
+    // No block counts for more than the best plan, so that huge costs do not drown the ones that matter.
+    const costs = pool.costs.map((each) => Math.min(each, bestCost));
+    const unit = commonDivisor(costs);
+    const cost = costs.map((each) => each / unit);
+    const barred = [...this.#conflicts, ...this.#tooDear].map((columns) => ({ columns, upper: columns.length - 1 }));
+    const { status, reason, values, bound } = await solve(
       {
         cost,
         upper: cost.map(() => 1),
         integers: cost.length,
-        rows: [...pool.coveringRows(), ...this.#conflicts.map((columns) => ({ columns, upper: columns.length - 1 }))],
-        start: this.best && cost.map((_, column) => (chosen.has(column) ? 1 : 0)),
+        rows: [...pool.coveringRows(), ...barred],
+        start:
+          this.best && this.#tooDear.length === 0 ? cost.map((_, column) => (chosen.has(column) ? 1 : 0)) : undefined,
       },
       deadline.secondsLeft,
     );
-    this.bound = Math.max(this.bound, bound * unit);
-    if (values && !this.settled) this.#propose([...cost.keys()].filter((column) => values[column] > 0.5));
-    return status === 'optimal' && knownCount() > known;
+    this.bound = Math.max(this.bound, Math.min(bestCost, bound * unit));
+    if (values && !this.settled) {
+      const columns = [...cost.keys()].filter((column) => values[column] > 0.5);
+      this.#propose(columns);
+      const isTooDear = columns.reduce((sum, column) => sum + costs[column], 0) >= this.bestCost;
+      if (reason === 'rounded' && isTooDear) this.#tooDear.push(columns);
+    }
+    return (status === 'optimal' || reason === 'rounded') && knownCount() > known;
   }
 }
