@@ -21,7 +21,7 @@ import { suggest } from './suggest.js';
 
 const FILE_FIELDS = ['version', 'origin', 'locations', 'links', 'demands', 'blocks', 'replicaMap'];
 const BLOCK_FIELDS = ['id', 'cost'];
-const LOCATION_FIELDS = ['id', 'block', 'size', 'resident', 'protected'];
+const LOCATION_FIELDS = ['id', 'block', 'size', 'resident', 'protected', 'label'];
 const DEMAND_FIELDS = ['id', 'servedBy', 'weight', 'need', 'protected'];
 
 /**
@@ -64,6 +64,7 @@ function readNodes(locations: unknown[], origins: unknown[], nodeIds: IdTable, b
   const size = new Float64Array(count);
   const resident = new Uint8Array(count).fill(1);
   const isProtected = new Uint8Array(count);
+  let labels: (string | undefined)[] | undefined;
   readEach(locations, 'locations', (value, node) => {
     const entry = readEntry(value, LOCATION_FIELDS);
     const id = readId(entry.id, 'id');
@@ -72,6 +73,9 @@ function readNodes(locations: unknown[], origins: unknown[], nodeIds: IdTable, b
     size[node] = readAmount(entry.size, 'size');
     resident[node] = readFlag(entry.resident, 'resident', 1);
     isProtected[node] = readFlag(entry.protected, 'protected', 0);
+    if (entry.label === undefined) return;
+    labels ??= new Array(count).fill(undefined);
+    labels[node] = readId(entry.label, 'label');
   });
   for (const origin of origins) {
     const id = readId(origin, 'origin');
@@ -81,7 +85,7 @@ function readNodes(locations: unknown[], origins: unknown[], nodeIds: IdTable, b
     nodeIds.intern(id);
   }
   const sizes = scaleToUnits(size, 'size', (node) => placeOfEntry(locations, 'locations', node));
-  return { ids: nodeIds.ids, block, size: sizes, resident, protected: isProtected };
+  return { ids: nodeIds.ids, block, size: sizes, resident, protected: isProtected, ...(labels && { labels }) };
 }
 
 function readBlocks(entries: unknown[], blockIds: IdTable): Blocks {

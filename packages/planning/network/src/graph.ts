@@ -154,6 +154,7 @@ export function graphToNetworkFile(graph: PlainGraph, options: GraphOptions): Fu
     const guarded = isProtected(node, parseFlag);
     locations.push({
       id,
+      ...(label(node) && label(node) !== id && { label: label(node) }),
       block: block(node, String),
       size: size(node, parseQuantity),
       resident: resident(node, parseFlag),

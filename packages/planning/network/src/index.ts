@@ -4,7 +4,8 @@ export { createNetwork } from './create-network.js';
 export { blockPerLocation, withResidency } from './derived.js';
 export { type GraphEdge, type GraphNode, type GraphOptions, graphToNetworkFile, type PlainGraph } from './graph.js';
 export { fromGraphology, toGraphology } from './graphology.js';
-export { findIndices, type IdKind } from './lookup.js';
+export type { IdKind } from './labels.js';
+export { findIndices } from './lookup.js';
 export type { Adjacency, Amounts, Blocks, Demands, Network, Nodes, ReplicaMapFacts, Unknown } from './network.js';
 export {
   type BlockEntry,

@@ -5,6 +5,7 @@ import type { Network } from './network.js';
 export { groupByRow } from './adjacency.js';
 export { scaleToUnits, unitsWithin } from './amounts.js';
 export { everyDemandProtected } from './derived.js';
+export { knownNames, labelsOf, namesFor, withNames } from './labels.js';
 export { forRemoval, occupiedLocations } from './removal.js';
 export { hashString, randomSeed } from './string-hash.js';
 

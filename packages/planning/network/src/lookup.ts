@@ -1,30 +1,26 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import { checkNetwork } from './internal.js';
+import { type IdKind, idsOf, knownNames, labelsOf } from './labels.js';
 import type { Network } from './network.js';
 import { suggest } from './suggest.js';
 
-/** The kinds of thing in a network that have an id. */
-export type IdKind = 'block' | 'location' | 'demand';
-
-function idsOf(network: Network, kind: IdKind): readonly string[] {
-  if (kind === 'block') return network.blocks.ids;
-  return kind === 'demand' ? network.demands.ids : network.nodes.ids.slice(0, network.locationCount);
-}
-
 function adviceFor(network: Network, kind: IdKind, id: string): string {
-  const node = network.nodes.ids.indexOf(id);
+  const labelled = network.nodes.ids.filter((_, node) => network.nodes.labels?.[node] === id);
+  if (labelled.length > 1) return `Several nodes have that label, so use an id: ${someOf(labelled)}`;
+  const node = network.nodes.ids.indexOf(labelled[0] ?? id);
   if (node >= network.locationCount) return 'That is an origin, which is never evicted';
   if (node >= 0 && kind === 'block') {
     const finer = network.replicaMap ? ', or choose other blocks with --block-by' : '';
     return `That is a location; name its block, ${quote(network.blocks.ids[network.nodes.block[node]])}${finer}`;
   }
-  const ids = idsOf(network, kind);
+  const ids = knownNames(network, kind);
   const example = network.replicaMap && ids.length > 0 ? `, such as ${quote(ids[0])}` : '';
   return suggest(id, ids, `Use the id of a ${kind} in the network${example}`);
 }
 
 /**
- * The indices of the named blocks, locations or demands, each once, in the order given.
+ * The indices of the named blocks, locations or demands, each once, in the order given. A unique label does for an id.
  *
  * @throws `ServicecutError` for an unknown id, with the likely spelling.
  */
@@ -34,7 +30,8 @@ export function findIndices(network: Network, kind: IdKind, ids: readonly string
     throw new ServicecutError('bad-argument', `expected a list of ${kind} ids, found ${quote(ids)}`);
   }
   if (ids.length === 0) return [];
-  const found = new Map(ids.map((id): [string, number] => [id, -1]));
+  const idOf = new Map(Array.from(labelsOf(network, kind), ([id, label]) => [label, id]));
+  const found = new Map(ids.map((name): [string, number] => [idOf.get(name) ?? name, -1]));
   idsOf(network, kind).forEach((id, index) => {
     if (found.has(id)) found.set(id, index);
   });

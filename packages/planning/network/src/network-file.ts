@@ -5,6 +5,8 @@ import type { Network, ReplicaMapFacts } from './network.js';
 /** A place that can hold a copy. */
 export interface LocationEntry {
   id: string;
+  /** What people call it. If it is unique, it is shown in place of the id, and accepted for it. */
+  label?: string;
   /** The unit of eviction it belongs to. Defaults to its own id. */
   block?: string;
   /** Defaults to 1. */
@@ -67,6 +69,7 @@ function* locationsOf({ nodes, blocks, locationCount }: Network): Generator<Loca
     const entry: LocationEntry = { id: nodes.ids[node] };
     const block = blocks.ids[nodes.block[node]];
     const size = toAmount(nodes.size, nodes.size.units[node]);
+    if (nodes.labels?.[node] !== undefined) entry.label = nodes.labels[node];
     if (block !== entry.id) entry.block = block;
     if (size !== 1) entry.size = size;
     if (!nodes.resident[node]) entry.resident = false;

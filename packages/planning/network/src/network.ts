@@ -22,6 +22,8 @@ export interface Nodes {
   /** 1 or 0. Origins are always resident. */
   readonly resident: Uint8Array;
   readonly protected: Uint8Array;
+  /** What people call the locations, if any has a label. */
+  readonly labels?: readonly (string | undefined)[];
 }
 
 /** The blocks, in the order in which locations first name them. */

@@ -28,7 +28,7 @@ export function explain(
   const { separated, blockedBy } = separate(transpose(network.links, live.length), live, cutOff);
   const named = (nodes: number[]): string[] => nodes.map((node) => network.nodes.ids[node]);
   const result = {
-    demand: demandId,
+    demand: network.demands.ids[demand],
     evict: blocks.map((block) => network.blocks.ids[block]),
     served,
     paths: reached.map((node) => named(pathTo(parent, node))),

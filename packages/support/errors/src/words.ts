@@ -1,5 +1,3 @@
-import { quote } from './index.js';
-
 /** A number with all its digits, grouped in threes. */
 export function grouped(value: number | bigint): string {
   return String(value).replace(/^-?\d{4,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
@@ -10,8 +8,15 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${grouped(count)} ${count === 1 ? noun : plural}`;
 }
 
+const LONGEST_ID = 400;
+
+/** An id in quotes. It is whole unless it is absurdly long, since long ids often differ only at their ends. */
+function quoteId(id: string): string {
+  return JSON.stringify(id.length > LONGEST_ID ? `${id.slice(0, LONGEST_ID / 2)}…${id.slice(-LONGEST_ID / 2)}` : id);
+}
+
 /** "a", "b", "c" and 12 more */
 export function someOf(ids: readonly string[], most = 5): string {
-  const shown = ids.slice(0, most).map(quote).join(', ');
+  const shown = ids.slice(0, most).map(quoteId).join(', ');
   return ids.length > most ? `${shown} and ${grouped(ids.length - most)} more` : shown;
 }

@@ -1,10 +1,12 @@
 import { quote, ServicecutError } from '@servicecut/errors';
 import { type DemandEntry, type FullNetworkFile, type LocationEntry, suggest } from '@servicecut/network';
+import { idsByLabel } from './labels.js';
 
 interface Names {
   readonly location: Map<string, LocationEntry[]>;
   readonly block: Map<string, LocationEntry[]>;
   readonly demand: Map<string, DemandEntry[]>;
+  readonly labelled: ReadonlyMap<string, string>;
   /** In a replica map, a node's location stands for its whole block of that name, pods and all. */
   readonly isReplicaMap: boolean;
 }
@@ -13,9 +15,11 @@ const PREFIXED = /^(block|location|demand):(.+)$/s;
 
 /** One pass finds all that the values could name, however many they are. */
 function findNames(file: FullNetworkFile, values: readonly string[]): Names {
+  const labelled = idsByLabel(file);
   const spellings = values
     .flatMap((value) => [value, ...value.split(',').map((part) => part.trim())])
-    .flatMap((name) => [name, PREFIXED.exec(name)?.[2] ?? name]);
+    .flatMap((name) => [name, PREFIXED.exec(name)?.[2] ?? name])
+    .flatMap((name) => [name, labelled.get(name) ?? name]);
   const group = <Entry>(entries: Entry[], idOf: (entry: Entry) => string): Map<string, Entry[]> => {
     const groups = new Map(spellings.map((id): [string, Entry[]] => [id, []]));
     for (const entry of entries) groups.get(idOf(entry))?.push(entry);
@@ -25,6 +29,7 @@ function findNames(file: FullNetworkFile, values: readonly string[]): Names {
     location: group(file.locations, ({ id }) => id),
     block: group(file.locations, ({ id, block }) => block ?? id),
     demand: group(file.demands, ({ id }) => id),
+    labelled,
     isReplicaMap: file.replicaMap !== undefined,
   };
 }
@@ -43,8 +48,13 @@ function findNamed(names: Names, name: string, place: string, withDemands: boole
     return [...own, ...members, ...demands];
   };
   const [, kind, id] = PREFIXED.exec(name) ?? [];
-  const found = search(name);
-  return found.length > 0 || !kind ? found : search(id, kind);
+  const byIdOrLabel = (word: string, wanted?: string): (LocationEntry | DemandEntry)[] => {
+    const entries = search(word, wanted);
+    const labelled = names.labelled.get(word);
+    return entries.length > 0 || labelled === undefined ? entries : search(labelled, wanted);
+  };
+  const found = byIdOrLabel(name);
+  return found.length > 0 || !kind ? found : byIdOrLabel(id, kind);
 }
 
 function namedBy(

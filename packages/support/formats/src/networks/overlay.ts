@@ -7,6 +7,7 @@ import { type DemandEntry, type FullNetworkFile, suggest } from '@servicecut/net
 import type { DecimalMark } from '../tables/numbers.js';
 import { headerKey } from '../tables/rows.js';
 import { type Entry, readSheet, type Sheet } from '../tables/sheet.js';
+import { idsByLabel } from './labels.js';
 
 export type LocationSheet = Sheet<'block' | 'size' | 'resident' | 'protected' | 'cost' | 'weight'>;
 export type DemandSheet = Sheet<'servedBy' | 'weight' | 'need' | 'protected'>;
@@ -80,9 +81,10 @@ function unknownId(kind: string, id: string, place: string, known: Iterable<stri
   );
 }
 
-/** The known id that differs only in how accents are encoded, as between macOS and Windows; otherwise the id itself. */
-function spelling(id: string, known: { has(id: string): boolean }): string {
-  return known.has(id) ? id : ([id.normalize('NFC'), id.normalize('NFD')].find((form) => known.has(form)) ?? id);
+/** The known id that differs only in how accents are encoded, as between macOS and Windows, or that has this label; otherwise the id itself. */
+function spelling(id: string, known: { has(id: string): boolean }, labelled: ReadonlyMap<string, string>): string {
+  if (known.has(id)) return id;
+  return [id.normalize('NFC'), id.normalize('NFD'), labelled.get(id) ?? id].find((form) => known.has(form)) ?? id;
 }
 
 /** Holds rows about one thing to agreeing with each other. */
@@ -116,9 +118,10 @@ export function applyLocations(
   const demands = new Map(isGraph ? file.demands.map((demand) => [demand.id, demand]) : []);
   const costs = new Map(file.blocks?.map(({ id, cost }) => [id, cost]));
   const agreement = new Agreement();
+  const labelled = idsByLabel(file);
   const unlisted = new Set(locations.keys());
   for (const { id: written, place, text, number, flag } of sheet.entries) {
-    const id = spelling(written, locations);
+    const id = spelling(written, locations, labelled);
     if ([file.origin].flat().includes(id)) continue;
     const location = locations.get(id) ?? unknownId('location', id, place, locations.keys());
     const values = {
@@ -150,16 +153,21 @@ export function applyLocations(
   return placed;
 }
 
-function serversIn({ text, place }: Entry<'servedBy'>, known: Set<string>): string[] {
+function serversIn(
+  { text, place }: Entry<'servedBy'>,
+  known: Set<string>,
+  labelled: ReadonlyMap<string, string>,
+): string[] {
   const cell = text('servedBy');
-  if (cell === undefined || known.has(cell)) return cell ? [cell] : [];
+  if (cell === undefined) return [];
+  if (known.has(cell) || labelled.has(cell)) return [spelling(cell, known, labelled)];
   const ids = cell
     .replace(/^\[(.*)\]$/, '$1')
     .split([';', '|', ',', '\n'].find((mark) => cell.includes(mark)) ?? /\s+/);
   return ids
     .map((id) => id.trim().replace(/^(["'])(.*)\1$/, '$2'))
     .filter(Boolean)
-    .map((id) => spelling(id, known))
+    .map((id) => spelling(id, known, labelled))
     .map((id) => (known.has(id) ? id : unknownId('location', id, place, known)));
 }
 
@@ -172,10 +180,11 @@ export function applyDemands(file: FullNetworkFile, sheet: DemandSheet, isGraph:
   const redefined = new Set<string>();
   const listed = new Set<DemandEntry>();
   const agreement = new Agreement();
+  const labelled = idsByLabel(file);
   for (const entry of sheet.entries) {
     const { place, number, flag } = entry;
-    const id = spelling(entry.id, demands);
-    const servers = serversIn(entry, known);
+    const id = spelling(entry.id, demands, labelled);
+    const servers = serversIn(entry, known, labelled);
     if (!demands.has(id) && servers.length === 0) {
       if (!sheet.has('servedBy')) unknownId('demand', id, place, demands.keys());
       refuse(place, `nothing serves ${quote(id)}`, 'Name its locations');
