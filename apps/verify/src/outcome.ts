@@ -1,4 +1,4 @@
-import type { Finding } from '@servicecut/certificates';
+import type { CertificateNotes, ClaimFinding, Finding } from '@servicecut/certificates';
 import type { NetworkFlags } from '@servicecut/command-line';
 
 export interface VerifyFlags extends NetworkFlags {
@@ -6,11 +6,14 @@ export interface VerifyFlags extends NetworkFlags {
   replay?: boolean;
   out?: string;
   head?: string;
+  strict?: boolean;
   json?: boolean;
 }
 
 export interface Outcome {
-  readonly verdict: ({ accepted: true } & Finding) | { accepted: false; rule: string; reason: string };
+  readonly verdict:
+    | ({ accepted: true } & Finding & Partial<ClaimFinding & CertificateNotes>)
+    | { accepted: false; rule: string; reason: string };
   /** Things measured rather than proved. */
   readonly notes?: string[];
 }

@@ -1,4 +1,6 @@
 import { statSync } from 'node:fs';
+import type { ClaimFinding } from '@servicecut/certificates';
+import { givenNetworkFlag } from '@servicecut/command-line';
 import { answer, print, printJson } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError } from '@servicecut/formats/node';
@@ -13,7 +15,7 @@ interface Kind {
 
 const KINDS = {
   'a certificate': {
-    flags: ['network'],
+    flags: ['network', 'strict'],
     verify: async (path, flags) => (await import('./certificate.js')).verifyCertificateAt(path, flags),
   },
   'a benchmark folder': {
@@ -37,11 +39,21 @@ async function identify(path: string, flags: VerifyFlags): Promise<[kind: keyof 
   }
 }
 
-function listed(heading: string, sentences: string[] = []): string | false {
+function listed(heading: string, sentences: readonly string[] = []): string | false {
   return sentences.length > 0 && [heading, ...sentences.map((sentence) => `  - ${printable(sentence)}`)].join('\n');
 }
 
+function strictShortfall({ yes, wholeClaimProved }: Partial<ClaimFinding>): string | false {
+  if (!yes) return 'the answer is not yes';
+  return !wholeClaimProved && "part of the claim is only the solver's word";
+}
+
 export async function verifyCommand(path: string, flags: VerifyFlags): Promise<void> {
+  const reading = flags.network === undefined && givenNetworkFlag(flags);
+  if (reading)
+    throw new ServicecutError('bad-argument', `${reading} says how to read --network, which is not given`, {
+      fix: 'Add --network, or drop it',
+    });
   const [kind, sample] = await identify(path, flags);
   // A check that was asked for must never be skipped in silence.
   for (const [other, { flags: theirs }] of Object.entries(KINDS)) {
@@ -50,13 +62,18 @@ export async function verifyCommand(path: string, flags: VerifyFlags): Promise<v
       throw new ServicecutError('bad-argument', `--${stray} is for ${other}, and this is not one`, { place: path });
   }
   const { verdict, notes } = await KINDS[kind].verify(path, flags, sample);
-  answer(verdict.accepted);
+  const shortfall = verdict.accepted && flags.strict && strictShortfall(verdict);
+  answer(verdict.accepted && !shortfall);
   if (flags.json) printJson(verdict);
   else if (!verdict.accepted) print(`Rejected by rule ${verdict.rule}: ${printable(verdict.reason)}`);
   else
     print(
+      verdict.question !== undefined && printable(`${verdict.question} ${verdict.answer}`),
+      shortfall && `That fails --strict: ${shortfall}.`,
       listed('Accepted. Proved:', verdict.proved),
       listed('Not proved:', verdict.notProved),
+      listed('Its writer assumed:', verdict.assumptions),
+      listed('Its writer warned:', verdict.warnings),
       listed('Measured:', notes),
     );
 }

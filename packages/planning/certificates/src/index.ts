@@ -1,6 +1,7 @@
-export type { Finding } from './finding.js';
+export type { ClaimFinding, Finding } from './finding.js';
 export type {
   Certificate,
+  CertificateNotes,
   CertificateOf,
   CheckClaim,
   CutClaim,

@@ -66,3 +66,11 @@ export function expectClaim(name: string, claimed: unknown, proved: unknown): vo
     reject('claim-value', `the claim gives ${name} as ${quote(claimed)}, but the evidence proves ${quote(proved)}`);
   }
 }
+
+/** An untrusted limit: null for none, or a number. */
+export function limitOf(value: unknown, name: string, least: number): number | undefined {
+  if (value === null) return undefined;
+  return Number.isFinite(value) && (value as number) >= least
+    ? (value as number)
+    : reject('shape', `${name} is ${quote(value)}`);
+}

@@ -1,22 +1,22 @@
 import { quote, ServicecutError } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, type NetworkFile } from '@servicecut/network';
-import { checkNetwork } from '@servicecut/network/internal';
+import { checkNetwork, forRemoval } from '@servicecut/network/internal';
 import { checkJoint } from './claims/check.js';
 import { checkCut } from './claims/cut.js';
 import { checkExplain } from './claims/explain.js';
 import { checkFree } from './claims/free.js';
 import { checkRank } from './claims/rank.js';
 import { checkWaves } from './claims/waves.js';
-import type { Finding } from './finding.js';
-import type { Certificate } from './format/certificate.js';
-import { FORMAT, partsOf, VERSION } from './format/certificate-file.js';
+import type { ClaimFinding } from './finding.js';
+import type { Certificate, CertificateNotes, CheckClaim } from './format/certificate.js';
+import { areSentences, FORMAT, partsOf, VERSION } from './format/certificate-file.js';
 import { networkDigest } from './format/digest.js';
 import { fieldsOf, reject } from './rules.js';
 
 /** A checker's answer. A rejection names the rule that is broken. */
 export type Verdict =
-  | ({ readonly accepted: true; readonly claim: Certificate['claim'] } & Finding)
+  | ({ readonly accepted: true; readonly claim: Certificate['claim'] } & ClaimFinding & CertificateNotes)
   | { readonly accepted: false; readonly rule: string; readonly reason: string };
 
 /** Options of {@link verifyCertificateFile}. */
@@ -25,7 +25,7 @@ export interface VerifyOptions {
   readonly network?: Network;
 }
 
-const CHECKERS = new Map<unknown, (network: Network, claim: unknown, evidence: unknown) => Finding>([
+const CHECKERS = new Map<unknown, (network: Network, claim: unknown, evidence: unknown) => ClaimFinding>([
   ['rank', checkRank],
   ['check', checkJoint],
   ['explain', checkExplain],
@@ -34,9 +34,9 @@ const CHECKERS = new Map<unknown, (network: Network, claim: unknown, evidence: u
   ['waves', checkWaves],
 ]);
 
-function judge(claim: unknown, check: () => Finding): Verdict {
+function judge(claim: unknown, check: () => ClaimFinding & Partial<CertificateNotes>): Verdict {
   try {
-    return { accepted: true, claim: claim as Certificate['claim'], ...check() };
+    return { accepted: true, claim: claim as Certificate['claim'], assumptions: [], warnings: [], ...check() };
   } catch (error) {
     if (error instanceof ServicecutError && error.rule)
       return { accepted: false, rule: error.rule, reason: error.message };
@@ -44,7 +44,7 @@ function judge(claim: unknown, check: () => Finding): Verdict {
   }
 }
 
-function checkClaim(network: Network, claim: unknown, evidence: unknown): Finding {
+function checkClaim(network: Network, claim: unknown, evidence: unknown): ClaimFinding {
   const kind = (claim as { kind?: unknown } | null)?.kind;
   const check = CHECKERS.get(kind) ?? reject('shape', `the claim is of an unknown kind, ${quote(kind)}`);
   return check(network, claim, evidence);
@@ -52,7 +52,10 @@ function checkClaim(network: Network, claim: unknown, evidence: unknown): Findin
 
 function embeddedNetwork(file: unknown): Network {
   try {
-    return createNetwork(file as NetworkFile);
+    const network = createNetwork(file as NetworkFile);
+    if (network.nodes.labels || network.replicaMap)
+      throw new ServicecutError('bad-input', 'it has fields that its SHA-256 does not cover');
+    return network;
   } catch (error) {
     if (error instanceof ServicecutError) reject('shape', `its network is invalid: ${error.message.slice(0, -1)}`);
     throw error;
@@ -77,13 +80,14 @@ export function verifyCertificateFile(json: unknown, options: VerifyOptions = {}
   if (format !== FORMAT) {
     throw new ServicecutError('bad-input', 'this is not a certificate', { fix: 'Write one with --certificate' });
   }
-  if (version !== VERSION) {
-    throw new ServicecutError('bad-input', `this release reads version ${VERSION}, not ${quote(version)}`, {
+  if (version !== 1 && version !== VERSION) {
+    throw new ServicecutError('bad-input', `this release reads versions 1 and ${VERSION}, not ${quote(version)}`, {
       place: 'version',
       fix: 'Upgrade servicecut',
     });
   }
   return judge(claim, () => {
+    const noteFields = version === 1 ? [] : (['assumptions', 'warnings'] as const);
     const file = fieldsOf(json, 'the certificate', [
       'format',
       'version',
@@ -91,16 +95,25 @@ export function verifyCertificateFile(json: unknown, options: VerifyOptions = {}
       'networkSha256',
       'network',
       'evidence',
+      ...noteFields,
     ]);
+    const { assumptions = [], warnings = [] } = file;
+    if (!areSentences(assumptions) || !areSentences(warnings)) reject('shape', 'the notes are not lists of sentences');
     const network = embeddedNetwork(file.network);
     const digest = networkDigest(network);
     if (digest !== file.networkSha256) reject('network-digest', 'its network is not the one that its SHA-256 names');
-    if (options.network && networkDigest(options.network) !== digest) {
+    const given = options.network;
+    const isRemoval = (claim as CheckClaim | null)?.remove === true;
+    if (given && networkDigest(isRemoval ? forRemoval(given) : given) !== digest)
       reject('network-digest', 'it is about a different network from the one given');
-    }
-    const { proved, notProved } = checkClaim(network, claim, file.evidence);
-    if (options.network) proved.push(`It is about the network given (SHA-256 ${digest}).`);
-    else notProved.push(`That the network inside it (SHA-256 ${digest}) is yours: none was given to compare.`);
-    return { proved, notProved };
+    const finding = checkClaim(network, claim, file.evidence);
+    const { proved, notProved } = finding;
+    const guarded = isRemoval ? ', with every location that holds a copy protected' : '';
+    if (given) proved.push(`It is about the network given${guarded} (SHA-256 ${digest}).`);
+    else
+      notProved.push(`That the network inside it (SHA-256 ${digest}) is yours${guarded}: none was given to compare.`);
+    for (const { problem, onlyRemoval } of given?.replicaMap?.unknowns ?? [])
+      if (isRemoval || !onlyRemoval) notProved.push(`That this does not matter: ${problem}.`);
+    return { ...finding, assumptions, warnings };
   });
 }

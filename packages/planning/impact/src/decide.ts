@@ -101,10 +101,18 @@ export function decide(network: Network, blockIds: readonly string[], options: D
   const holds = remove ? occupiedLocations(network) : undefined;
   const { parent } = reach(network);
   const reached = new Set(going.filter((node) => parent[node] >= 0).map((node) => network.blocks.ids[block[node]]));
+  const verdict = {
+    safe: result.admissible && !overLimit,
+    maxImpact: Number.isFinite(maxImpact) ? (maxImpact as number) : null,
+  };
+  const limits = { ...verdict, maxLost: exceeds(network, maxImpact, 0, 1) ? 0 : null, remove };
   return {
     ...result,
-    safe: result.admissible && !overLimit,
-    maxImpact: maxImpact ?? null,
+    ...verdict,
+    certificate() {
+      const { claim, ...proof } = result.certificate();
+      return { ...proof, claim: { ...claim, ...limits } };
+    },
     overLimit,
     occupied: going.filter((node) => holds?.[node]).map((node) => ids[node]),
     unreached: result.evict.filter((id) => !reached.has(id)),

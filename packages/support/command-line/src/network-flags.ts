@@ -1,5 +1,5 @@
 import type { LoadNetworkOptions } from '@servicecut/formats/node';
-import { type Command, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { collect, wholeNumber } from './parsers.js';
 
 export type NetworkFlags = Omit<LoadNetworkOptions, 'onWarning'>;
@@ -24,4 +24,10 @@ export function addNetworkFlags(command: Command): Command {
     .option('--protect <ids>', 'blocks, locations or demands that must stay', collect)
     .option('--protect-all', 'no demand may be cut off')
     .option('--down <ids>', 'blocks or locations that are out already', collect);
+}
+
+/** The first of those flags that was given, as it is typed. */
+export function givenNetworkFlag(flags: object): string | undefined {
+  const given = (name: string): boolean => (flags as Record<string, unknown>)[name] !== undefined;
+  return addNetworkFlags(new Command()).options.find((option) => given(option.attributeName()))?.long;
 }

@@ -1,12 +1,16 @@
 import { quote } from '@servicecut/errors';
+import { counted, someOf } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
 import { checkEviction, nodesOfBlocks } from '../evidence/eviction.js';
-import type { Finding } from '../finding.js';
-import { expectClaim, fieldsOf, indicesOf, reject } from '../rules.js';
+import { type ClaimFinding, MOST_NAMED, NO_PLAN } from '../finding.js';
+import { expectClaim, fieldsOf, indicesOf, limitOf, reject } from '../rules.js';
 
 /** Checks the certificate of `check`: the exact effect of evicting some blocks together. */
-export function checkJoint(network: Network, claimed: unknown, evidence: unknown): Finding {
-  const claim = fieldsOf(claimed, 'the claim', ['kind', 'evict', 'impact', 'admissible', 'lost']);
+export function checkJoint(network: Network, claimed: unknown, evidence: unknown): ClaimFinding {
+  // A claim without limits asks only whether the eviction is admissible.
+  const hasLimits = Object.hasOwn(Object(claimed), 'safe');
+  const limitFields = hasLimits ? (['safe', 'maxImpact', 'maxLost', 'remove'] as const) : [];
+  const claim = fieldsOf(claimed, 'the claim', ['kind', 'evict', 'impact', 'admissible', 'lost', ...limitFields]);
   const { before, after } = fieldsOf(evidence, 'the evidence', ['before', 'after']);
   const evict = indicesOf(claim.evict, 'evict', network.blocks.ids);
   const { impact, admissible, lost } = checkEviction(network, nodesOfBlocks(network, evict), before, after);
@@ -19,11 +23,30 @@ export function checkJoint(network: Network, claimed: unknown, evidence: unknown
     const id = network.demands.ids[Math.min(claimedLost[wrong], lost[wrong])];
     reject('claim-value', `the claim and the evidence disagree on whether ${quote(id)} is cut off`);
   }
+  const [maxImpact, maxLost] = (['maxImpact', 'maxLost'] as const).map((name) =>
+    hasLimits ? limitOf(claim[name], name, 0) : undefined,
+  );
+  if (hasLimits && typeof claim.remove !== 'boolean')
+    reject('shape', `remove is ${quote(claim.remove)}, not true or false`);
+  const isWithin = impact <= (maxImpact ?? impact) && lost.length <= (maxLost ?? lost.length);
+  const yes = admissible && isWithin;
+  if (hasLimits) expectClaim('safe', claim.safe, yes);
+
+  const blocks = someOf(claim.evict as string[], MOST_NAMED) || 'no block';
+  const limits = [
+    maxImpact !== undefined && `a weight of at most ${maxImpact}`,
+    maxLost !== undefined && `at most ${counted(maxLost, 'demand')}`,
+  ].filter(Boolean);
+  const loss = lost.length === 0 ? 'nobody' : `${counted(lost.length, 'demand')}, a weight of ${impact}`;
   return {
+    ...NO_PLAN,
+    question: `May ${blocks} go ${claim.remove ? 'for good' : 'out now'}${limits.length > 0 ? `, and cut off ${limits.join(' and ')}` : ''}?`,
+    answer: `${yes ? (lost.length > 0 ? 'Yes, but' : 'Yes:') : 'No:'} it ${admissible ? '' : 'breaks a protection, and '}cuts off ${loss}.`,
+    yes,
     proved: [
-      `Evicting the claim's blocks (${evict.length}) together cuts off exactly its lost demands (${lost.length}), ` +
-        `a weight of ${impact}.`,
+      `Evicting ${blocks} cuts off ${lost.length === 0 ? 'nobody who is served now' : `exactly ${someOf(claim.lost as string[])}, a weight of ${impact}`}.`,
       admissible ? 'That breaks no protection.' : 'That BREAKS a protection: the eviction is not admissible.',
+      ...(limits.length > 0 ? [isWithin ? 'That is within the limit.' : 'That is OVER the limit.'] : []),
     ],
     notProved: ['That no other set of blocks would cost less.'],
   };

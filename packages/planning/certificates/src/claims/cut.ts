@@ -2,11 +2,12 @@
 // block gives more than it costs, every plan costs at least the sum of the shares. With locations for blocks, that is
 // the disjoint paths of Theorem 5.1.
 import { quote } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import { blockPerLocation, type Network, toAmount } from '@servicecut/network';
-import { judgeBound } from '../evidence/bound.js';
+import { judgeBound, noPlan } from '../evidence/bound.js';
 import { pathTest } from '../evidence/path.js';
 import { checkPlan } from '../evidence/plan.js';
-import type { Finding } from '../finding.js';
+import { type ClaimFinding, MOST_NAMED } from '../finding.js';
 import { expectClaim, fieldsOf, indicesOf, integersOf, reject } from '../rules.js';
 
 /** The least that any plan costs, in cost units. */
@@ -46,7 +47,7 @@ function checkPacking(
   return Number((total + whole - 1n) / whole);
 }
 
-export function checkCut(given: Network, claimed: unknown, untrusted: unknown): Finding {
+export function checkCut(given: Network, claimed: unknown, untrusted: unknown): ClaimFinding {
   const claim = fieldsOf(claimed, 'the claim', [
     'kind',
     'targets',
@@ -75,17 +76,19 @@ export function checkCut(given: Network, claimed: unknown, untrusted: unknown): 
       );
   expectClaim('cost', claim.cost, cost);
   expectClaim('impact', claim.impact, none ? null : plan.impact);
-  const finding = judgeBound(
-    claim,
-    cost,
-    toAmount(costs, checkPacking(network, new Set(targets), plan.bound, evidence)),
-    'cost',
+  const least = toAmount(costs, checkPacking(network, new Set(targets), plan.bound, evidence));
+  const words = { plan: `admissible eviction of ${claim.by} that leaves no target reachable`, measure: 'a cost' };
+  const finding = judgeBound(claim, cost, least, words);
+  const question = `Can some ${claim.by} go so that ${someOf(claim.targets as string[], MOST_NAMED) || 'no target'} cannot be reached, and break no protection?`;
+  if (none) return { ...finding, question, answer: noPlan(finding.provedOptimal), yes: false };
+  const evicted = someOf(claim.evict as string[], MOST_NAMED) || 'nothing';
+  finding.proved.unshift(
+    `Evicting ${evicted} costs ${cost}, leaves no target reachable, breaks no protection, and cuts off a weight of exactly ${plan.impact}.`,
   );
-  if (!none) {
-    finding.proved.unshift(
-      `Evicting the claim's ${claim.by} (${plan.blocks.length}, at a cost of ${cost}) leaves none of its targets ` +
-        `(${targets.length}) reachable, breaks no protection, and cuts off a weight of ${plan.impact}.`,
-    );
-  }
-  return finding;
+  return {
+    ...finding,
+    question,
+    answer: `Yes: evict ${evicted}, which cuts off a weight of ${plan.impact}.`,
+    yes: true,
+  };
 }

@@ -1,9 +1,10 @@
 // Theorem 4.4: a path shows service, and a backward-closed set without an origin shows that there is none.
 import { quote } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import { type Network, rowOf } from '@servicecut/network';
 import { nodesOfBlocks } from '../evidence/eviction.js';
 import { pathTest } from '../evidence/path.js';
-import type { Finding } from '../finding.js';
+import { type ClaimFinding, MOST_NAMED, NO_PLAN } from '../finding.js';
 import { expectClaim, fieldsOf, indicesOf, reject } from '../rules.js';
 
 /** Returns the nodes that hold no copy and link into the set. */
@@ -20,7 +21,7 @@ function checkClosed({ nodes, links, locationCount }: Network, live: Uint8Array,
   return feeders;
 }
 
-export function checkExplain(network: Network, claimed: unknown, evidence: unknown): Finding {
+export function checkExplain(network: Network, claimed: unknown, evidence: unknown): ClaimFinding {
   const { nodes, demands } = network;
   const claim = fieldsOf(claimed, 'the claim', [
     'kind',
@@ -56,8 +57,15 @@ export function checkExplain(network: Network, claimed: unknown, evidence: unkno
   if (named.length !== blockers.size || !named.every((node) => blockers.has(node))) {
     reject('claim-value', 'blockedBy is not exactly the missing copies around the separated set');
   }
-  const state = `${quote(claim.demand)} is ${served ? '' : 'not '}served once the claim's blocks are evicted`;
+  const name = someOf([claim.demand as string]);
+  const evict = claim.evict as string[];
+  const without = evict.length > 0 ? ` without ${someOf(evict, MOST_NAMED)}` : '';
+  const state = `${name} is ${served ? '' : 'not '}served${without}`;
   return {
+    ...NO_PLAN,
+    question: `Is ${name} served${without}?`,
+    answer: served ? 'Yes.' : 'No.',
+    yes: served,
     proved: [
       `${state}: it needs ${demands.need[demand]}, and ${served ? 'paths reach' : 'exactly'} ${ends.size} of its servers${served ? '' : ' can be reached'}.`,
     ],

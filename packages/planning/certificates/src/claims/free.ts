@@ -1,8 +1,9 @@
 import { quote } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import { type Network, rowOf, toAmount, unitsFor } from '@servicecut/network';
-import { judgeBound } from '../evidence/bound.js';
+import { judgeBound, noPlan } from '../evidence/bound.js';
 import { checkPlan, type ProvedPlan } from '../evidence/plan.js';
-import type { Finding } from '../finding.js';
+import { type ClaimFinding, MOST_NAMED } from '../finding.js';
 import { expectClaim, fieldsOf, reject } from '../rules.js';
 
 /** A plan costs at least as much as its dearest block alone, so the cheapest blocks that are large enough bound it. */
@@ -40,7 +41,7 @@ function ownDemandBound(network: Network, plan: ProvedPlan, size: Float64Array, 
   return Number((total + under - 1n) / under);
 }
 
-export function checkFree(network: Network, claimed: unknown, untrusted: unknown): Finding {
+export function checkFree(network: Network, claimed: unknown, untrusted: unknown): ClaimFinding {
   const { nodes } = network;
   const claim = fieldsOf(claimed, 'the claim', ['kind', 'size', 'evict', 'freed', 'impact', 'optimal', 'lowerBound']);
   const evidence = fieldsOf(untrusted, 'the evidence', ['before', 'after', 'labels', 'pivot']);
@@ -61,12 +62,18 @@ export function checkFree(network: Network, claimed: unknown, untrusted: unknown
     reject('shape', 'the pivot is no block with a size');
   let least = dearestNeeded(plan.bound, size, wanted);
   if (pivot >= 0 && Number.isFinite(least)) least = Math.max(least, ownDemandBound(network, plan, size, wanted, pivot));
-  const finding = judgeBound(claim, none ? null : plan.impact, toAmount(network.demands.weight, least), 'impact');
-  if (!none) {
-    finding.proved.unshift(
-      `Evicting the claim's blocks (${plan.blocks.length}) frees ${freed}, which is at least ${claim.size}, ` +
-        `breaks no protection, and cuts off a weight of exactly ${plan.impact}.`,
-    );
-  }
-  return finding;
+  const words = { plan: `admissible eviction that frees ${claim.size}`, measure: 'an impact' };
+  const finding = judgeBound(claim, none ? null : plan.impact, toAmount(network.demands.weight, least), words);
+  const question = `Can some blocks free ${claim.size}, and break no protection?`;
+  if (none) return { ...finding, question, answer: noPlan(finding.provedOptimal), yes: false };
+  const blocks = someOf(claim.evict as string[], MOST_NAMED) || 'nothing';
+  finding.proved.unshift(
+    `Evicting ${blocks} frees ${freed}, breaks no protection, and cuts off a weight of exactly ${plan.impact}.`,
+  );
+  return {
+    ...finding,
+    question,
+    answer: `Yes: evicting ${blocks} frees ${freed}, and cuts off a weight of ${plan.impact}.`,
+    yes: true,
+  };
 }

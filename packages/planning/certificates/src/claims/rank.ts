@@ -1,7 +1,8 @@
 import { quote } from '@servicecut/errors';
+import { someOf } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
 import { checkPlan } from '../evidence/plan.js';
-import type { Finding } from '../finding.js';
+import type { ClaimFinding } from '../finding.js';
 import { expectClaim, fieldsOf, reject } from '../rules.js';
 
 function candidatesOf({ nodes: { block, resident }, blocks, locationCount }: Network): Uint8Array {
@@ -10,7 +11,7 @@ function candidatesOf({ nodes: { block, resident }, blocks, locationCount }: Net
   return candidate;
 }
 
-export function checkRank(network: Network, claimed: unknown, evidence: unknown): Finding {
+export function checkRank(network: Network, claimed: unknown, evidence: unknown): ClaimFinding {
   const claim = fieldsOf(claimed, 'the claim', ['kind', 'served', 'victim', 'impact']);
   const none = claim.victim === null;
   const plan = checkPlan(
@@ -31,12 +32,26 @@ export function checkRank(network: Network, claimed: unknown, evidence: unknown)
     reject('cheapest', `nothing shows that block ${quote(network.blocks.ids[rival])} ${needed}`);
   }
   const served = `The network serves a weight of ${plan.served}.`;
-  if (none) return { proved: [served, 'No block can be evicted without breaking a protection.'], notProved: [] };
+  const question = 'Which one block can go with the least cut off?';
+  const whole = {
+    question,
+    yes: !none,
+    provedOptimal: true,
+    provedLowerBound: none ? null : plan.impact,
+    wholeClaimProved: true,
+  };
+  if (none) {
+    const proved = [served, 'Evicting any block that has a resident location breaks a protection.'];
+    return { ...whole, answer: 'None can go.', proved, notProved: [] };
+  }
+  const name = someOf([claim.victim as string]);
   return {
+    ...whole,
+    answer: `${name}, which cuts off a weight of ${plan.impact}.`,
     proved: [
       served,
-      `Evicting ${quote(claim.victim)} breaks no protection and cuts off a weight of exactly ${plan.impact}.`,
-      'No admissible block cuts off less.',
+      `Evicting ${name} breaks no protection and cuts off a weight of exactly ${plan.impact}.`,
+      'No admissible block cuts off less, of those that have a resident location.',
     ],
     notProved: ['The exact impacts of the other blocks, or the choice among blocks of equal impact.'],
   };

@@ -1,13 +1,13 @@
 import { quote } from '@servicecut/errors';
-import { counted } from '@servicecut/errors/internal';
+import { counted, someOf } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
 import { everyDemandProtected, unitsWithin } from '@servicecut/network/internal';
 import { judgeBound } from '../evidence/bound.js';
 import { checkForest } from '../evidence/forest.js';
 import { checkPlan } from '../evidence/plan.js';
 import { apartBound, crowdedBound, type Setting, unsafeGroups } from '../evidence/wave-bounds.js';
-import type { Finding } from '../finding.js';
-import { fieldsOf, indicesOf, integersOf, reject } from '../rules.js';
+import { type ClaimFinding, MOST_NAMED } from '../finding.js';
+import { fieldsOf, indicesOf, integersOf, limitOf, reject } from '../rules.js';
 
 const STUCK = -2;
 const NOWHERE = -1;
@@ -38,14 +38,7 @@ function placesOf(
   return place;
 }
 
-function limitOf(value: unknown, name: string, least: number): number | undefined {
-  if (value === null) return undefined;
-  return Number.isFinite(value) && (value as number) >= least
-    ? (value as number)
-    : reject('shape', `${name} is ${quote(value)}`);
-}
-
-export function checkWaves(given: Network, claimed: unknown, untrusted: unknown): Finding {
+export function checkWaves(given: Network, claimed: unknown, untrusted: unknown): ClaimFinding {
   const claim = fieldsOf(claimed, 'the claim', [
     'kind',
     'waves',
@@ -89,7 +82,10 @@ export function checkWaves(given: Network, claimed: unknown, untrusted: unknown)
     crowdedBound(setting, place, crowded),
     apartBound(setting, place, integersOf(apart, 'apart')),
   );
-  const finding = judgeBound(claim, waves.length, least, 'a number of waves');
+  const finding = judgeBound(claim, waves.length, least, {
+    plan: 'plan for the same blocks, within the same limits,',
+    measure: 'a number of waves',
+  });
   const loss = maxImpact === undefined ? 'nobody' : `a weight of at most ${maxImpact}`;
   const size = maxSize === undefined ? '' : ` has at most ${counted(maxSize, 'block')},`;
   finding.proved.unshift(
@@ -97,5 +93,14 @@ export function checkWaves(given: Network, claimed: unknown, untrusted: unknown)
     `With all other blocks as they are now, each wave${size} breaks no protection and cuts off ${loss}.`,
     ...(stuck.length > 0 ? [`None of the stuck blocks (${stuck.length}) can go, even alone.`] : []),
   );
-  return finding;
+  const blocks = claim.only === null ? 'every block' : someOf(claim.only as string[], MOST_NAMED) || 'no block';
+  const most = maxSize === undefined ? '' : ` of at most ${counted(maxSize, 'block')}`;
+  const plan = `${counted(planned, 'block')} can go in ${counted(waves.length, 'wave')}`;
+  return {
+    ...finding,
+    question: `Can ${blocks} go out in waves${most}, each cutting off ${loss}?`,
+    answer:
+      stuck.length === 0 ? `Yes: ${plan}.` : `No: ${someOf(stuck, MOST_NAMED)} cannot go even alone, though ${plan}.`,
+    yes: stuck.length === 0,
+  };
 }

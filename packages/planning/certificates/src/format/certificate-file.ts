@@ -1,10 +1,11 @@
 import { badArgument } from '@servicecut/errors';
 import { networkText } from '@servicecut/network';
-import type { Certificate } from './certificate.js';
+import type { Certificate, CertificateNotes } from './certificate.js';
 import { networkDigest } from './digest.js';
 
 export const FORMAT = 'servicecut-certificate';
-export const VERSION = 1;
+/** Version 2 adds the notes, a check's limits, and waves. */
+export const VERSION = 2;
 
 const NUMBERS_PER_PIECE = 1 << 14;
 
@@ -13,6 +14,10 @@ export function partsOf(certificate: Certificate): Certificate {
   if (certificate?.network?.nodes) return certificate;
   const fix = 'For parsed JSON, use verifyCertificateFile';
   throw badArgument('certificate', "what an answer's certificate() returns", certificate, fix);
+}
+
+export function areSentences(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((each) => typeof each === 'string');
 }
 
 function* evidenceText(value: unknown): Generator<string> {
@@ -35,12 +40,16 @@ function* evidenceText(value: unknown): Generator<string> {
 }
 
 /** The JSON text of a certificate file, in pieces so that a large one is never held whole. */
-export function* certificateText(certificate: Certificate): Generator<string> {
+export function* certificateText(certificate: Certificate, notes?: CertificateNotes): Generator<string> {
   const { network, claim, evidence } = partsOf(certificate);
+  const { assumptions, warnings } = notes ?? { assumptions: network.replicaMap?.assumptions ?? [], warnings: [] };
+  if (!areSentences(assumptions) || !areSentences(warnings))
+    throw badArgument('notes', 'two lists of sentences', notes);
   yield `{\n"format": "${FORMAT}",\n"version": ${VERSION},\n"claim": ${JSON.stringify(claim)},\n`;
+  yield `"assumptions": ${JSON.stringify(assumptions)},\n"warnings": ${JSON.stringify(warnings)},\n`;
   yield `"networkSha256": "${networkDigest(network)}",\n"network": `;
-  // The digest does not cover a replica map's facts, so a certificate does not carry them.
-  yield* networkText({ ...network, replicaMap: undefined });
+  // The digest does not cover labels or a replica map's facts, so a certificate does not carry them.
+  yield* networkText({ ...network, nodes: { ...network.nodes, labels: undefined }, replicaMap: undefined });
   yield ',\n"evidence": ';
   yield* evidenceText(evidence);
   yield '\n}\n';

@@ -46,6 +46,13 @@ export interface CheckClaim {
   readonly impact: number;
   readonly admissible: boolean;
   readonly lost: readonly string[];
+  /** Whether it is admissible and within the limits below. These four are there together, or not at all. */
+  readonly safe?: boolean;
+  /** The most weight, and the most demands, that may be cut off; null for no limit. */
+  readonly maxImpact?: number | null;
+  readonly maxLost?: number | null;
+  /** The blocks go for good. The certificate's network then protects every location that holds a copy. */
+  readonly remove?: boolean;
 }
 
 /** What is reached before and after an eviction. */
@@ -151,3 +158,9 @@ export type Certificate =
   | CertificateOf<CutClaim, CutEvidence>
   | CertificateOf<FreeClaim, FreeEvidence>
   | CertificateOf<WavesClaim, WavesEvidence>;
+
+/** What a certificate's writer assumed and warned of. They travel with it, but no checker can confirm them. */
+export interface CertificateNotes {
+  readonly assumptions: readonly string[];
+  readonly warnings: readonly string[];
+}
