@@ -1,7 +1,6 @@
 import type { NetworkFlags } from '@servicecut/command-line';
-import { checkOutput } from '@servicecut/command-line/actions';
 
-/** Refuses an output that cannot be written, or that would replace any of the files that the network is read from. */
-export function guardOutput(path: string | undefined, files: readonly string[], flags: NetworkFlags): void {
-  checkOutput(path, ...files, flags.locations, flags.demands, flags.tree, flags.requests);
+/** Every file that the network is read from. No output may replace one. */
+export function inputsOf(files: readonly string[], { tree, locations, demands, requests }: NetworkFlags): string[] {
+  return [...files, tree, locations, demands, requests].filter((path) => path !== undefined);
 }

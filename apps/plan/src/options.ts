@@ -14,6 +14,8 @@ export function networkCommand(program: Command, name: string, description: stri
 }
 
 export const top = (): Option => new Option('--top <rows>', 'rows to show a person').argParser(wholeNumber).default(10);
+export const markdown = (): Option =>
+  new Option('--markdown', 'print the answer for a ticket or a pull request').conflicts(['json', 'csv']);
 export const certificate = (): Option => new Option('--certificate <out>', 'write a proof for servicecut-verify');
 export const report = (): Option => new Option('--report <out>', 'write the answer as an HTML page');
 export const timeLimit = (): Option =>

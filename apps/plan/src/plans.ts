@@ -1,20 +1,20 @@
 // What free and cut say alike.
-import { someOf } from '@servicecut/errors/internal';
 import { check } from '@servicecut/impact';
 import { blockMembers, findIndices, type Network, rowOf, toAmount } from '@servicecut/network';
 import { grouped, type Table } from '@servicecut/report';
-import { lostTable } from '@servicecut/report/internal';
 import type { CutPlan, FreePlan, Obstacles } from '@servicecut/routed-separation';
-import type { QuestionFlags } from './question.js';
+import { listed, whoIsCutOff } from './names.js';
+import type { Answer, QuestionFlags } from './question.js';
+import { outcomeOf } from './record.js';
 
 export interface PlanFlags extends QuestionFlags {
   timeLimit: number;
 }
 
-export function obstacleText({ protectedDemands, protectedLocations }: Obstacles): string {
+export function obstacleText({ protectedDemands, protectedLocations }: Obstacles, network: Network): string {
   const parts = [
-    protectedDemands.length > 0 && `protected demand ${someOf(protectedDemands)}`,
-    protectedLocations.length > 0 && `protected locations ${someOf(protectedLocations)}`,
+    protectedDemands.length > 0 && `protected demand ${listed(network, 'demand', protectedDemands)}`,
+    protectedLocations.length > 0 && `protected locations ${listed(network, 'location', protectedLocations)}`,
   ].filter(Boolean);
   return parts.length > 0 ? ` In the way: ${parts.join('; ')}.` : '';
 }
@@ -29,8 +29,10 @@ export function impossibleText({ optimal }: CutPlan | FreePlan, goal: string): s
   return optimal ? `No admissible eviction can ${goal}.` : `No way to ${goal} was found, though there may be one.`;
 }
 
-export function lostBy(network: Network, evict: readonly string[] | null): Table {
-  return lostTable(network.demands, findIndices(network, 'demand', check(network, evict ?? []).lost));
+/** Whether there is a plan, and who it cuts off. */
+export function effectOf(network: Network, evict: readonly string[] | null): Pick<Answer, 'outcome' | 'table'> {
+  const { lost } = check(network, evict ?? []);
+  return { outcome: outcomeOf(evict !== null, lost.length), table: () => whoIsCutOff(network, lost) };
 }
 
 export function evictedTable(network: Network, evict: readonly string[] | null, unit: string): Table {

@@ -3,23 +3,30 @@ import { type Certificate, certificateText } from '@servicecut/certificates';
 import type { NetworkFlags } from '@servicecut/command-line';
 import {
   answer,
+  checkOutput,
   type DeliveryFlags,
-  deliver,
+  printJson,
   sharesDestination,
   warn,
   writeOutput,
 } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
-import { someOf } from '@servicecut/errors/internal';
+import { grouped, someOf } from '@servicecut/errors/internal';
 import type { Reading } from '@servicecut/formats';
 import { loadInputs } from '@servicecut/formats/node';
 import { unservedDemands } from '@servicecut/impact';
 import { findIndices, type Network } from '@servicecut/network';
-import { grouped, printable, type Table, tableText } from '@servicecut/report';
-import { guardOutput } from './outputs.js';
+import { namesFor } from '@servicecut/network/internal';
+import { type Table, tableCsv } from '@servicecut/report';
+import { markdownText } from './forms/markdown.js';
+import { terminalText } from './forms/terminal.js';
+import { inputsOf } from './inputs.js';
+import { provenanceOf, withoutFolders } from './provenance.js';
+import type { AnswerRecord, Outcome } from './record.js';
 import type { Picture } from './report.js';
 
 export interface QuestionFlags extends NetworkFlags, DeliveryFlags {
+  markdown?: boolean;
   report?: string;
   certificate?: string;
   top: number;
@@ -31,38 +38,23 @@ export interface Subject extends Reading {
   readonly unserved: readonly string[];
 }
 
-/** An answer in each of the forms that a user can ask for. */
-export interface Answer {
-  readonly yes: boolean;
+/** An answer, with what each form of it needs. */
+export interface Answer extends Pick<AnswerRecord, 'question' | 'verdict'> {
+  /** The command exits 1 if it is `unsafe`, unless `exitsZero`. */
+  readonly outcome: Outcome;
+  readonly exitsZero?: boolean;
   readonly json: object;
-  /** The verdict, in sentences. */
-  readonly verdict: string;
-  /** Further reasons for it, a line each. */
   readonly reasons?: readonly string[];
   /** What this answer takes for granted, beyond what the reading does. */
   readonly assumptions?: readonly string[];
-  readonly table: () => Table;
+  readonly table: () => AnswerRecord['table'];
+  readonly lost?: () => AnswerRecord['table'];
   /** Lines for a shell loop. They then have standard output to themselves, and the words go to standard error. */
   readonly lines?: () => string[];
-  /** What --csv prints, where that is not `table`. */
-  readonly csv?: () => Table;
+  /** What --csv prints. It has ids where `table` has labels. */
+  readonly csv: () => Table;
   readonly picture?: Picture;
   readonly certificate?: () => Certificate;
-}
-
-const more = (count: number): string => `... and ${grouped(count)} more; see --top and --json`;
-
-function shortTable({ columns, rows }: Table, top: number): string | undefined {
-  if (rows.length === 0 || top === 0) return undefined;
-  const text = tableText({ columns, rows: rows.slice(0, top) });
-  return rows.length > top ? `${text}\n${more(rows.length - top)}` : text;
-}
-
-function listed(heading: string, lines: readonly string[] = [], top = lines.length): string | false {
-  const shown = lines.slice(0, top).map((line) => `  - ${printable(line)}`);
-  return (
-    lines.length > 0 && [heading, ...shown, ...(lines.length > top ? [`  ${more(lines.length - top)}`] : [])].join('\n')
-  );
 }
 
 /** No eviction is blamed for demand that is lost already, so links that point the wrong way make everything safe. */
@@ -72,7 +64,15 @@ function unservedWarnings(network: Network, unserved: readonly string[]): string
   const ofProtected = findIndices(network, 'demand', unserved).filter((demand) => guarded[demand]);
   const warnings =
     ofProtected.length > 0
-      ? [`protected demand is not served even now: ${someOf(ofProtected.map((demand) => ids[demand]))}`]
+      ? [
+          `protected demand is not served even now: ${someOf(
+            namesFor(
+              network,
+              'demand',
+              ofProtected.map((demand) => ids[demand]),
+            ),
+          )}`,
+        ]
       : [];
   if (unserved.length === ids.length && !network.replicaMap)
     warnings.push(
@@ -80,9 +80,17 @@ function unservedWarnings(network: Network, unserved: readonly string[]): string
     );
   else if (unserved.length > ofProtected.length)
     warnings.push(
-      `${grouped(unserved.length)} of ${grouped(ids.length)} demands are not served even now, so no eviction is blamed for them: ${someOf(unserved)}`,
+      `${grouped(unserved.length)} of ${grouped(ids.length)} demands are not served even now, so no eviction is blamed for them: ${someOf(namesFor(network, 'demand', unserved))}`,
     );
   return warnings;
+}
+
+function checkOutputs({ report, certificate }: QuestionFlags, inputs: readonly string[]): void {
+  if (report !== undefined && certificate !== undefined && resolve(report) === resolve(certificate)) {
+    const details = { place: report, fix: 'Give each its own path' };
+    throw new ServicecutError('bad-argument', 'the report would replace the certificate', details);
+  }
+  for (const output of [certificate, report]) checkOutput(output, ...inputs);
 }
 
 /** Reads the network, answers a question about it, and delivers the answer as the flags ask. */
@@ -91,43 +99,48 @@ export async function ask(
   flags: QuestionFlags,
   solve: (subject: Subject) => Answer | Promise<Answer>,
 ): Promise<void> {
-  const { report, certificate } = flags;
-  if (report !== undefined && certificate !== undefined && resolve(report) === resolve(certificate)) {
-    const details = { place: report, fix: 'Give each its own path' };
-    throw new ServicecutError('bad-argument', 'the report would replace the certificate', details);
-  }
-  guardOutput(certificate, files, flags);
-  guardOutput(report, files, flags);
+  const inputs = inputsOf(files, flags);
+  checkOutputs(flags, inputs);
   const reading = await loadInputs(files, flags);
-  const unserved = unservedDemands(reading.network);
+  const { network } = reading;
+  const unserved = unservedDemands(network);
   const result = await solve({ ...reading, unserved });
-  const warnings = [...reading.warnings, ...unservedWarnings(reading.network, unserved)];
+  const { outcome, question, verdict, reasons = [] } = result;
+  const warnings = [...reading.warnings, ...unservedWarnings(network, unserved)];
   const assumptions = [...reading.assumptions, ...(result.assumptions ?? [])];
-  const lines = flags.json || flags.csv ? undefined : result.lines?.();
-  if (flags.json || flags.csv || !(lines || sharesDestination()))
-    for (const line of [...warnings, ...assumptions]) warn(line);
-  if (certificate !== undefined && result.certificate)
-    await writeOutput(certificate, certificateText(result.certificate()), ...files);
-  if (report !== undefined && result.picture) {
+  const said = { outcome, question, verdict, reasons, assumptions, warnings };
+  const isText = !(flags.json || flags.csv || flags.markdown);
+  const lines = isText ? result.lines?.() : undefined;
+  if (!isText || !(lines || sharesDestination())) for (const line of [...warnings, ...assumptions]) warn(line);
+
+  const notes = { assumptions, warnings: warnings.map(withoutFolders(inputs)) };
+  let record: AnswerRecord | undefined;
+  const recordOf = (): AnswerRecord => {
+    const outputs = [flags.certificate, flags.report].filter((path) => path !== undefined);
+    record ??= {
+      ...said,
+      ...notes,
+      table: result.table(),
+      lost: result.lost?.(),
+      provenance: provenanceOf(network, inputs, outputs),
+    };
+    return record;
+  };
+  if (flags.certificate !== undefined && result.certificate)
+    await writeOutput(flags.certificate, certificateText(result.certificate(), notes), ...inputs);
+  if (flags.report !== undefined && result.picture) {
     const { reportOf } = await import('./report.js');
-    await writeOutput(report, reportOf(files, result.verdict, result.picture), ...files);
+    await writeOutput(flags.report, reportOf(recordOf(), result.picture, reading.cluster), ...inputs);
   }
-  answer(result.yes);
-  const words = (): (string | false | undefined)[] => [
-    printable(result.verdict),
-    listed(lines ? 'Why:' : 'Also:', result.reasons, flags.top),
-    !lines && shortTable(result.table(), flags.top),
-    listed('Assumed:', assumptions),
-    listed('Warnings:', warnings),
-  ];
-  if (lines) {
+  answer(result.exitsZero || outcome !== 'unsafe');
+  if (flags.json) printJson({ ...result.json, question, answer: verdict, assumptions, warnings, unserved });
+  else if (flags.csv) process.stdout.write(tableCsv(result.csv()));
+  else if (flags.markdown) process.stdout.write(markdownText(recordOf(), flags.top));
+  else if (!lines) process.stdout.write(terminalText({ ...said, table: result.table() }, flags.top, process.stdout));
+  else {
     process.stdout.write(lines.map((line) => `${line}\n`).join(''));
-    console.error(`\n${words().filter(Boolean).join('\n\n')}`);
-    return;
+    process.stderr.write(
+      `\n${terminalText({ ...said, table: { title: '', columns: [], rows: [] } }, flags.top, process.stderr)}`,
+    );
   }
-  deliver(flags, {
-    json: () => ({ ...result.json, assumptions, warnings, unserved }),
-    csv: result.csv ?? result.table,
-    text: words,
-  });
 }

@@ -1,8 +1,10 @@
 import { type Capacity, leastReclamation, type Reclamation, reclaimableCapacity } from '@servicecut/alignment-lattice';
-import { splitIds } from '@servicecut/command-line/actions';
-import { counted, someOf } from '@servicecut/errors/internal';
+import { counted } from '@servicecut/errors/internal';
+import type { Network } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
+import { listed, namesIn } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
+import { outcomeOf } from '../../record.js';
 
 function capacityText(
   { resident, reclaimable, candidates, pinnedBlocks }: Capacity,
@@ -13,12 +15,17 @@ function capacityText(
   return `${grouped(reclaimable)} of the ${grouped(resident)} resident can be reclaimed in whole blocks. ${pinned}${caveat}`;
 }
 
-function targetText({ blocks, size, overEvicted, overEvictedSize, collapse, protectedLocations }: Reclamation): string {
+function targetText(
+  { blocks, size, overEvicted, overEvictedSize, collapse, protectedLocations }: Reclamation,
+  network: Network,
+): string {
   return [
-    `Removing the targets takes ${counted(blocks.length, 'block')} of size ${grouped(size)}: ${someOf(blocks)}.`,
-    overEvicted.length > 0 && `Alignment over-evicts ${grouped(overEvictedSize)}: ${someOf(overEvicted)}.`,
+    `Removing the targets takes ${counted(blocks.length, 'block')} of size ${grouped(size)}: ${listed(network, 'block', blocks)}.`,
+    overEvicted.length > 0 &&
+      `Alignment over-evicts ${grouped(overEvictedSize)}: ${listed(network, 'location', overEvicted)}.`,
     collapse && 'The targets touch every block, so everything goes.',
-    protectedLocations.length > 0 && `That is not allowed: it removes the protected ${someOf(protectedLocations)}.`,
+    protectedLocations.length > 0 &&
+      `That is not allowed: it removes the protected ${listed(network, 'location', protectedLocations)}.`,
   ]
     .filter(Boolean)
     .join(' ');
@@ -27,16 +34,25 @@ function targetText({ blocks, size, overEvicted, overEvictedSize, collapse, prot
 export function capacityCommand(files: string[], flags: QuestionFlags & { target?: string[] }): Promise<void> {
   return ask(files, flags, ({ network }) => {
     const capacity = reclaimableCapacity(network);
-    const target = flags.target && leastReclamation(network, splitIds(flags.target, network.nodes.ids));
+    const targets = flags.target && namesIn(network, 'location', flags.target);
+    const target = targets && leastReclamation(network, targets);
     const sizes = (['resident', 'protected', 'stranded', 'reclaimable'] as const).map((name) => [name, capacity[name]]);
+    const table = {
+      columns: ['capacity', 'size'],
+      rows: target ? [...sizes, ['over-evicted', target.overEvictedSize]] : sizes,
+    };
+    const removal = targets
+      ? `, and what goes along with ${listed(network, 'location', targets, Number.POSITIVE_INFINITY)}`
+      : '';
     return {
-      yes: !target?.protectedLocations.length,
+      outcome: outcomeOf(!target?.protectedLocations.length),
+      question: `How much can be reclaimed in whole blocks${removal}?`,
       json: { ...capacity, target: target ?? null },
-      verdict: capacityText(capacity, network.demands.protected.includes(1)) + (target ? ` ${targetText(target)}` : ''),
-      table: () => ({
-        columns: ['capacity', 'size'],
-        rows: target ? [...sizes, ['over-evicted', target.overEvictedSize]] : sizes,
-      }),
+      verdict:
+        capacityText(capacity, network.demands.protected.includes(1)) +
+        (target ? ` ${targetText(target, network)}` : ''),
+      table: () => ({ title: 'Capacity', ...table }),
+      csv: () => table,
     };
   });
 }

@@ -1,6 +1,6 @@
 import { collect, csv, json } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, networkCommand, top } from '../../options.js';
+import { CDN, markdown, networkCommand, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'show what can be reclaimed in whole blocks, and what alignment costs';
@@ -8,6 +8,7 @@ export default function add(program: Command): void {
     .option('--target <locations>', 'locations to remove; exits 1 if a protected one would go with them', collect)
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .action(async (files, flags) => (await import('./action.js')).capacityCommand(files, flags));
 }

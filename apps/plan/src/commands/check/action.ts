@@ -1,9 +1,10 @@
-import { splitIds } from '@servicecut/command-line/actions';
 import { decide } from '@servicecut/impact';
 import { findIndices } from '@servicecut/network';
 import { lostTable } from '@servicecut/report/internal';
+import { namesIn, whoIsCutOff } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
-import { clusterVerdict, objectionTable, sentence, verdictOf } from './wording.js';
+import { outcomeOf } from '../../record.js';
+import { clusterVerdict, objectionTable, questionOf, sentence, verdictOf } from './wording.js';
 
 interface CheckFlags extends QuestionFlags {
   evict: string[];
@@ -14,15 +15,22 @@ interface CheckFlags extends QuestionFlags {
 export function checkCommand(files: string[], flags: CheckFlags): Promise<void> {
   return ask(files, flags, (subject) => {
     const { network, cluster } = subject;
-    const decision = decide(network, splitIds(flags.evict, network.blocks.ids), flags);
+    const decision = decide(network, namesIn(network, 'block', flags.evict), flags);
     const { certificate, overLimit: _, ...json } = decision;
     const common = {
-      yes: decision.safe,
+      outcome: outcomeOf(decision.safe, decision.lost.length),
+      question: questionOf(decision, subject, flags.remove),
       csv: () => lostTable(network.demands, findIndices(network, 'demand', decision.lost)),
       picture: { command: 'check', network, evict: decision.evict },
       certificate,
     };
-    if (!cluster) return { ...common, json, verdict: verdictOf(decision, subject), table: common.csv };
+    if (!cluster)
+      return {
+        ...common,
+        json,
+        verdict: verdictOf(decision, subject),
+        table: () => whoIsCutOff(network, decision.lost),
+      };
     const account = cluster.account(decision);
     const { assumptions, ...told } = account;
     return {

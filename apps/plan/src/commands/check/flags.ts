@@ -1,6 +1,6 @@
 import { collect, csv, decimal, json } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, certificate, networkCommand, report, top } from '../../options.js';
+import { CDN, certificate, markdown, networkCommand, report, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'price evicting blocks together; exits 1 if that is unsafe, and 2 if it cannot tell';
@@ -10,6 +10,7 @@ export default function add(program: Command): void {
     .option('--max-impact <weight>', 'also exit 1 if more than this is cut off', decimal)
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .addOption(certificate())
     .addOption(report())

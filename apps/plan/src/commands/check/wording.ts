@@ -1,8 +1,10 @@
 import type { Account, Cluster } from '@servicecut/clusters';
-import { counted, grouped, someOf } from '@servicecut/errors/internal';
+import { counted, grouped } from '@servicecut/errors/internal';
 import type { Decision } from '@servicecut/impact';
-import type { Table } from '@servicecut/report';
+import type { Network } from '@servicecut/network';
+import { listed } from '../../names.js';
 import type { Subject } from '../../question.js';
+import type { AnswerRecord } from '../../record.js';
 
 export const sentence = (clause: string): string => `${clause[0].toUpperCase()}${clause.slice(1)}.`;
 
@@ -14,34 +16,47 @@ function caveatsOf({ unreached }: Decision, { network, unserved }: Subject): str
     unserved.length > 0 &&
       `${grouped(unserved.length)} of ${counted(demands.ids.length, replicaMap ? 'item' : 'demand')} ${are(unserved.length)} unserved already`,
     unreached.length > 0 &&
-      `${someOf(unreached)} ${are(unreached.length)} ${replicaMap ? 'down already' : 'not reached from the origin'}`,
+      `${listed(network, 'block', unreached)} ${are(unreached.length)} ${replicaMap ? 'down already' : 'not reached from the origin'}`,
   ].filter((caveat) => caveat !== false);
 }
 
 function heading(decision: Decision, subject: Subject): string {
   if (!decision.safe) return 'Unsafe';
   const caveats = caveatsOf(decision, subject);
-  return `${decision.lost.length === 0 ? 'Safe' : 'Admissible'}${caveats.length > 0 ? `, but ${caveats.join(', and ')}` : ''}`;
+  return `${decision.lost.length === 0 ? 'Safe' : 'Loses demand that is not protected'}${caveats.length > 0 ? `, but ${caveats.join(', and ')}` : ''}`;
 }
 
-function locationObjections({ occupied, protectedLocations }: Decision): string[] {
+function locationObjections({ occupied, protectedLocations }: Decision, network: Network): string[] {
   const holding = new Set(occupied);
   const guarded = protectedLocations.filter((id) => !holding.has(id));
   return [
-    occupied.length > 0 && `To go for good they must hold nothing, and these do: ${someOf(occupied)}.`,
-    guarded.length > 0 && `It removes protected locations: ${someOf(guarded)}.`,
+    occupied.length > 0 &&
+      `To go for good they must hold nothing, and these do: ${listed(network, 'location', occupied)}.`,
+    guarded.length > 0 && `It removes protected locations: ${listed(network, 'location', guarded)}.`,
   ].filter((objection) => objection !== false);
 }
 
+/** " (44%)". A loss is never rounded to nothing, nor to everything. */
+function shareOf(impact: number, served: number): string {
+  const percent = (100 * impact) / served;
+  if (impact === 0 || impact === served) return '';
+  return ` (${percent < 1 ? 'under 1' : percent > 99 ? 'over 99' : Math.round(percent)}%)`;
+}
+
+export function questionOf({ evict, maxImpact }: Decision, { network }: Subject, remove = false): string {
+  const limit = maxImpact === null ? '' : `, and cut off a weight of at most ${grouped(maxImpact)}`;
+  return `May ${listed(network, 'block', evict, Number.POSITIVE_INFINITY)} go ${remove ? 'for good' : 'out now'}${limit}?`;
+}
+
 export function verdictOf(decision: Decision, subject: Subject): string {
-  const { evict, impact, served, lost, protectedDemands, overLimit, safe } = decision;
-  const loss = `${counted(lost.length, 'demand')}, ${grouped(impact)} of the ${grouped(served)} served`;
+  const { evict, impact, served, lost, protectedDemands, overLimit } = decision;
+  const { network } = subject;
+  const loss = `${counted(lost.length, 'demand')}, ${grouped(impact)} of the ${grouped(served)} served${shareOf(impact, served)}`;
   return [
-    `${heading(decision, subject)}: evicting ${someOf(evict)} cuts off ${lost.length === 0 ? 'nobody' : loss}.`,
-    protectedDemands.length > 0 && `It cuts off protected demand: ${someOf(protectedDemands)}.`,
-    ...locationObjections(decision),
+    `${heading(decision, subject)}: evicting ${listed(network, 'block', evict)} cuts off ${lost.length === 0 ? 'nobody' : loss}.`,
+    protectedDemands.length > 0 && `It cuts off protected demand: ${listed(network, 'demand', protectedDemands)}.`,
+    ...locationObjections(decision, network),
     overLimit && 'That is more than --max-impact allows.',
-    safe && lost.length > 0 && 'None of it is protected.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -56,11 +71,12 @@ export function clusterVerdict(
   remove = false,
 ): string {
   const { evict, safe, lost, occupied, protectedLocations } = decision;
-  const [start, blocks] = [heading(decision, subject), someOf(evict)];
+  const { network } = subject;
+  const [start, blocks] = [heading(decision, subject), listed(network, 'block', evict)];
   if (objections.length === 0 && (lost.length > 0 || protectedLocations.length > occupied.length))
     return verdictOf(decision, subject);
   if (objections.length === 0 && !safe)
-    return `${start}: ${blocks} cannot go for good yet. These are not empty: ${someOf(occupied)}.`;
+    return `${start}: ${blocks} cannot go for good yet. These are not empty: ${listed(network, 'location', occupied)}.`;
   if (objections.length === 0)
     return `${start}: ${drain === 'at-once' && !remove ? `a drain of ${blocks} ${DRAINS[drain]}` : `${blocks} may go ${remove ? 'for good' : 'out now'}`}.`;
   const { text } = objections[0];
@@ -68,8 +84,9 @@ export function clusterVerdict(
   return `${start}: ${effect}${safe ? ' With --need, that is a no only under --protect-all or --max-impact 0.' : ''}`;
 }
 
-export function objectionTable({ item }: Cluster, { objections }: Account): Table {
+export function objectionTable({ item }: Cluster, { objections }: Account): AnswerRecord['table'] {
   return {
+    title: 'What would be short',
     columns: [item, 'of', 'needs', 'copies left', 'on'],
     rows: objections.flatMap(({ kind, name, need, items }) =>
       items.map(({ id, left }) => [id, `${kind} ${name}`, need, left.length, left.join(' ')]),

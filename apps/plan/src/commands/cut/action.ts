@@ -1,31 +1,32 @@
-import { splitIds } from '@servicecut/command-line/actions';
-import { counted, someOf } from '@servicecut/errors/internal';
-import { blockPerLocation } from '@servicecut/network';
+import { counted } from '@servicecut/errors/internal';
+import { blockPerLocation, type Network } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
 import { type CutPlan, cut } from '@servicecut/routed-separation';
-import { evictedTable, impossibleText, lostBy, obstacleText, optimalityText, type PlanFlags } from '../../plans.js';
+import { listed, namesIn } from '../../names.js';
+import { effectOf, evictedTable, impossibleText, obstacleText, optimalityText, type PlanFlags } from '../../plans.js';
 import { ask } from '../../question.js';
 
-function cutVerdict(plan: CutPlan): string {
+function cutVerdict(plan: CutPlan, network: Network): string {
   const { evict, cost, impact, by, targets } = plan;
-  if (evict === null) return impossibleText(plan, `cut off ${someOf(targets)}`) + obstacleText(plan);
+  if (evict === null)
+    return impossibleText(plan, `cut off ${listed(network, 'location', targets)}`) + obstacleText(plan, network);
   if (evict.length === 0) return 'Nothing needs to go: no target is reachable now.';
   const price = cost === evict.length ? '' : ` at a cost of ${grouped(cost ?? 0)}`;
-  const action = `Evict ${counted(evict.length, by.slice(0, -1))}${price}: ${someOf(evict, 20)}.`;
+  const action = `Evict ${counted(evict.length, by.slice(0, -1))}${price}: ${listed(network, 'block', evict, 20)}.`;
   return `${action} No target stays reachable, and a weight of ${grouped(impact ?? 0)} is cut off. ${optimalityText(plan, 'a cost')}`;
 }
 
 export function cutCommand(files: string[], flags: PlanFlags & { target: string[]; by: CutPlan['by'] }): Promise<void> {
   return ask(files, flags, async ({ network }) => {
-    const plan = await cut(network, { ...flags, targets: splitIds(flags.target, network.nodes.ids) });
+    const plan = await cut(network, { ...flags, targets: namesIn(network, 'location', flags.target) });
     const { certificate, ...json } = plan;
     const divided = plan.by === 'blocks' ? network : blockPerLocation(network);
     const unit = plan.by === 'blocks' ? 'block' : 'location';
     return {
-      yes: plan.evict !== null,
+      ...effectOf(divided, plan.evict),
+      question: `Which ${plan.by}, as few as can be, must go so that ${listed(network, 'location', plan.targets, Number.POSITIVE_INFINITY)} cannot be reached?`,
       json,
-      verdict: cutVerdict(plan),
-      table: () => lostBy(divided, plan.evict),
+      verdict: cutVerdict(plan, divided),
       csv: () => evictedTable(divided, plan.evict, unit),
       picture: { command: 'cut', network: divided, evict: plan.evict ?? [], unit },
       certificate,

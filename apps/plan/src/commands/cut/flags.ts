@@ -1,6 +1,6 @@
 import { collect, csv, json } from '@servicecut/command-line';
 import { type Command, Option } from 'commander';
-import { CDN, certificate, networkCommand, report, timeLimit, top } from '../../options.js';
+import { CDN, certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'evict as little as leaves no target reachable; exits 1 if nothing can';
@@ -10,6 +10,7 @@ export default function add(program: Command): void {
     .addOption(timeLimit())
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .addOption(certificate())
     .addOption(report())

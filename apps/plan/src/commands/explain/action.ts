@@ -1,18 +1,25 @@
-import { splitIds } from '@servicecut/command-line/actions';
-import { quote } from '@servicecut/errors';
-import { counted, someOf } from '@servicecut/errors/internal';
+import { counted } from '@servicecut/errors/internal';
+import type { Network } from '@servicecut/network';
+import { namesFor } from '@servicecut/network/internal';
+import type { Table } from '@servicecut/report';
 import { type Explanation, explain } from '@servicecut/routed-separation';
+import { listed, namesIn } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
+import { outcomeOf } from '../../record.js';
 
-function verdictOf({ demand, served, paths, separated, blockedBy }: Explanation): string {
-  if (served) return `${quote(demand)} is served.`;
+function verdictOf({ demand, served, paths, separated, blockedBy }: Explanation, network: Network): string {
+  if (served) return `${listed(network, 'demand', [demand])} is served.`;
   return [
-    `${quote(demand)} is not served: ${counted(paths.length, 'server')} can be reached, which is too few.`,
-    separated.length > 0 && `Nothing from an origin gets into ${someOf(separated)}.`,
-    blockedBy.length > 0 && `The copies at ${someOf(blockedBy)} are evicted or absent.`,
+    `${listed(network, 'demand', [demand])} is not served: ${counted(paths.length, 'server')} can be reached, which is too few.`,
+    separated.length > 0 && `Nothing from an origin gets into ${listed(network, 'location', separated)}.`,
+    blockedBy.length > 0 && `The copies at ${listed(network, 'location', blockedBy)} are evicted or absent.`,
   ]
     .filter(Boolean)
     .join(' ');
+}
+
+function pathTable(paths: readonly (readonly string[])[]): Table {
+  return { columns: ['server', 'path'], rows: paths.map((path) => [path[path.length - 1], path.join(' > ')]) };
 }
 
 export function explainCommand(
@@ -21,16 +28,21 @@ export function explainCommand(
   flags: QuestionFlags & { evict?: string[] },
 ): Promise<void> {
   return ask(files, flags, ({ network }) => {
-    const explanation = explain(network, demand, { evict: splitIds(flags.evict ?? [], network.blocks.ids) });
+    const explanation = explain(network, demand, { evict: namesIn(network, 'block', flags.evict ?? []) });
     const { certificate, ...json } = explanation;
+    const without =
+      json.evict.length > 0 ? ` without ${listed(network, 'block', json.evict, Number.POSITIVE_INFINITY)}` : '';
     return {
-      yes: true,
+      outcome: outcomeOf(json.served),
+      exitsZero: true,
+      question: `Is ${listed(network, 'demand', [json.demand])} served${without}?`,
       json,
-      verdict: verdictOf(explanation),
+      verdict: verdictOf(explanation, network),
       table: () => ({
-        columns: ['server', 'path'],
-        rows: json.paths.map((path) => [path[path.length - 1], path.join(' > ')]),
+        title: 'The paths',
+        ...pathTable(json.paths.map((path) => namesFor(network, 'location', path))),
       }),
+      csv: () => pathTable(json.paths),
       certificate,
     };
   });

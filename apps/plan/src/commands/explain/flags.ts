@@ -1,6 +1,6 @@
 import { collect, csv, json } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, certificate, networkCommand, top } from '../../options.js';
+import { CDN, certificate, markdown, networkCommand, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'show the path that serves a demand, or the set that separates it';
@@ -9,6 +9,7 @@ export default function add(program: Command): void {
     .option('--evict <blocks>', 'suppose that these blocks are gone', collect)
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .addOption(certificate())
     .action(async (words, flags, command) => {

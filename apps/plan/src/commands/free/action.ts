@@ -1,18 +1,19 @@
 import { within } from '@servicecut/errors';
-import { counted, someOf } from '@servicecut/errors/internal';
-import { parseQuantity } from '@servicecut/network';
+import { counted } from '@servicecut/errors/internal';
+import { type Network, parseQuantity } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
 import { type FreePlan, free } from '@servicecut/routed-separation';
-import { evictedTable, impossibleText, lostBy, obstacleText, optimalityText, type PlanFlags } from '../../plans.js';
+import { listed } from '../../names.js';
+import { effectOf, evictedTable, impossibleText, obstacleText, optimalityText, type PlanFlags } from '../../plans.js';
 import { ask } from '../../question.js';
 
-function freeVerdict(plan: FreePlan): string {
+function freeVerdict(plan: FreePlan, network: Network): string {
   const { evict, size, freed, impact, freeable } = plan;
   if (evict === null)
-    return `${impossibleText(plan, `free ${grouped(size)}`)} ${grouped(freeable ?? 0)} could be freed.${obstacleText(plan)}`;
+    return `${impossibleText(plan, `free ${grouped(size)}`)} ${grouped(freeable ?? 0)} could be freed.${obstacleText(plan, network)}`;
   if (evict.length === 0) return 'Nothing needs to go.';
   const effect = `That frees ${grouped(freed ?? 0)} and cuts off a weight of ${grouped(impact ?? 0)}.`;
-  return `Evict ${counted(evict.length, 'block')}: ${someOf(evict, 20)}. ${effect} ${optimalityText(plan, 'an impact')}`;
+  return `Evict ${counted(evict.length, 'block')}: ${listed(network, 'block', evict, 20)}. ${effect} ${optimalityText(plan, 'an impact')}`;
 }
 
 export function freeCommand(files: string[], flags: PlanFlags & { size: string }): Promise<void> {
@@ -21,10 +22,10 @@ export function freeCommand(files: string[], flags: PlanFlags & { size: string }
     const plan = await free(network, { size, timeLimit: flags.timeLimit });
     const { certificate, ...json } = plan;
     return {
-      yes: plan.evict !== null,
+      ...effectOf(network, plan.evict),
+      question: `Which blocks can free ${grouped(size)} with the least cut off?`,
       json,
-      verdict: freeVerdict(plan),
-      table: () => lostBy(network, plan.evict),
+      verdict: freeVerdict(plan, network),
       csv: () => evictedTable(network, plan.evict, 'block'),
       picture: { command: 'free', network, evict: plan.evict ?? [] },
       certificate,

@@ -1,6 +1,6 @@
 import { csv, json } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, certificate, networkCommand, report, timeLimit, top } from '../../options.js';
+import { CDN, certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'free a size with the least joint impact; exits 1 if that cannot be done';
@@ -9,6 +9,7 @@ export default function add(program: Command): void {
     .addOption(timeLimit())
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .addOption(certificate())
     .addOption(report())

@@ -1,15 +1,18 @@
-import { quote } from '@servicecut/errors';
-import { type Ranking, rank } from '@servicecut/impact';
-import { grouped } from '@servicecut/report';
+import { check, type Ranking, rank } from '@servicecut/impact';
+import type { Network } from '@servicecut/network';
+import { labelsOf } from '@servicecut/network/internal';
+import { grouped, type Table } from '@servicecut/report';
+import { listed, whoIsCutOff } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
+import { outcomeOf } from '../../record.js';
 
-function verdictOf({ served, victim, blocks }: Ranking): string {
+function verdictOf({ served, victim, blocks }: Ranking, network: Network): string {
   if (blocks.length === 0) return 'No block has a resident location, so there is nothing to evict.';
   if (victim === null) return 'No block can go: each holds a protected location or would cut off protected demand.';
   const dearest = blocks.reduce((a, b) => (b.impact > a.impact ? b : a));
-  const choice = `Evict ${quote(victim)}: it cuts off ${grouped(blocks[0].impact)} of the ${grouped(served)} served.`;
+  const choice = `Evict ${listed(network, 'block', [victim])}: it cuts off ${grouped(blocks[0].impact)} of the ${grouped(served)} served.`;
   if (dearest === blocks[0]) return choice;
-  return `${choice} The dearest block, ${quote(dearest.id)}, would cut off ${grouped(dearest.impact)}.`;
+  return `${choice} The dearest block, ${listed(network, 'block', [dearest.id])}, would cut off ${grouped(dearest.impact)}.`;
 }
 
 export function rankCommand(files: string[], flags: QuestionFlags): Promise<void> {
@@ -18,21 +21,31 @@ export function rankCommand(files: string[], flags: QuestionFlags): Promise<void
     const { served, victim, certificate } = ranking;
     const drains = cluster?.drains?.();
     const blocks = drains ? ranking.blocks.map((block) => ({ ...block, drain: drains.get(block.id) })) : ranking.blocks;
+    const evict = victim === null ? [] : [victim];
+    const tableOf = (labels?: ReadonlyMap<string, string>): Table => ({
+      columns: ['block', 'size', 'impact', 'admissible', ...(drains ? ['drain'] : [])],
+      rows: blocks.map(({ id, size, impact, admissible }) => [
+        labels?.get(id) ?? id,
+        size,
+        impact,
+        admissible,
+        ...(drains ? [drains.get(id) ?? null] : []),
+      ]),
+    });
+    // A demand of weight 0 is lost at no cost, so only then does the impact not say whether anyone is.
+    const lostCount =
+      blocks[0]?.impact === 0 && network.demands.weight.units.includes(0)
+        ? check(network, evict).lost.length
+        : blocks[0]?.impact;
     return {
-      yes: victim !== null,
+      outcome: outcomeOf(victim !== null, lostCount),
+      question: 'Which one block can go with the least cut off?',
       json: { served, victim, blocks },
-      verdict: verdictOf(ranking),
-      table: () => ({
-        columns: ['block', 'size', 'impact', 'admissible', ...(drains ? ['drain'] : [])],
-        rows: blocks.map(({ id, size, impact, admissible }) => [
-          id,
-          size,
-          impact,
-          admissible,
-          ...(drains ? [drains.get(id) ?? null] : []),
-        ]),
-      }),
-      picture: { command: 'rank', network, evict: victim === null ? [] : [victim], blocks },
+      verdict: verdictOf(ranking, network),
+      table: () => ({ title: 'Each block on its own', ...tableOf(labelsOf(network, 'block')) }),
+      lost: () => whoIsCutOff(network, check(network, evict).lost),
+      csv: tableOf,
+      picture: { command: 'rank', network, evict, blocks },
       certificate,
     };
   });

@@ -1,11 +1,14 @@
 import { Progress, splitIds } from '@servicecut/command-line/actions';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { counted, someOf } from '@servicecut/errors/internal';
+import { counted } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
+import { namesFor } from '@servicecut/network/internal';
 import { printable } from '@servicecut/report';
 import { planWaves, type WavePlan, type WavesOptions } from '@servicecut/waves';
+import { listed, namesIn } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
-import { stuckReasons, verdictOf } from './wording.js';
+import { outcomeOf } from '../../record.js';
+import { questionOf, stuckReasons, verdictOf } from './wording.js';
 
 type WavesFlags = QuestionFlags & Pick<WavesOptions, 'only' | 'maxSize' | 'maxImpact' | 'timeLimit' | 'seed'>;
 
@@ -19,7 +22,7 @@ async function search(network: Network, { only, ...flags }: WavesFlags): Promise
       const update = progress.of('searching');
       return planWaves(network, {
         ...flags,
-        only: only && splitIds(only, network.blocks.ids),
+        only: only && namesIn(network, 'block', only),
         signal: stop.signal,
         onProgress: ({ share, waves, lowerBound }) =>
           update(share, `${counted(waves, 'wave')}, at least ${lowerBound}`),
@@ -50,25 +53,33 @@ export function wavesCommand(files: string[], flags: WavesFlags): Promise<void> 
     const placed = new Set([...plan.waves.flat(), ...plan.stuck]);
     const out = flags.only ? [] : network.blocks.ids.filter((id) => !placed.has(id));
     return {
-      yes: plan.stuck.length === 0,
+      outcome: outcomeOf(plan.stuck.length === 0, plan.maxImpact ?? 0),
+      question: questionOf(plan, subject),
       json: { ...json, reasons },
-      verdict: verdictOf(plan),
-      reasons: reasons.map(({ block, reason }) => `${quote(block)}: ${reason}.`),
+      verdict: verdictOf(plan, subject),
+      reasons: reasons.map(({ block, reason }) => `${listed(network, 'block', [block])}: ${reason}.`),
       assumptions: [
         ...(plan.waves.length > 1
           ? ['Each wave is fully back before the next goes, and nothing else changes meanwhile.']
           : []),
-        ...(out.length > 0 ? [`These are out already, and are taken to stay out: ${someOf(out)}.`] : []),
+        ...(out.length > 0
+          ? [`These are out already, and are taken to stay out: ${listed(network, 'block', out)}.`]
+          : []),
       ],
       lines: () => linesOf(plan, network.blocks.ids),
       table: () => ({
+        title: 'The waves',
+        columns: ['wave', 'size', 'blocks'],
+        rows: plan.waves.map((wave, at) => [at + 1, wave.length, namesFor(network, 'block', wave).join(', ')]),
+      }),
+      csv: () => ({
         columns: ['wave', 'block'],
         rows: [
           ...plan.waves.flatMap((wave, at) => wave.map((id) => [at + 1, id])),
           ...plan.stuck.map((id) => ['stuck', id]),
         ],
       }),
-      picture: { command: 'waves', network, evict: plan.waves[0] ?? [] },
+      picture: { command: 'waves', network, evict: [], waves: plan.waves, stuck: plan.stuck },
       certificate,
     };
   });

@@ -1,6 +1,6 @@
 import { collect, csv, decimal, json, wholeNumber } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, certificate, networkCommand, report, timeLimit, top } from '../../options.js';
+import { CDN, certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'restart every block in the fewest safe batches, a wave a line; exits 1 if some cannot go';
@@ -12,6 +12,7 @@ export default function add(program: Command): void {
     .addOption(timeLimit())
     .addOption(json())
     .addOption(csv())
+    .addOption(markdown())
     .addOption(top())
     .addOption(certificate())
     .addOption(report())

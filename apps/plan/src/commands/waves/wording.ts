@@ -1,20 +1,20 @@
-import { quote } from '@servicecut/errors';
-import { counted, grouped, someOf } from '@servicecut/errors/internal';
+import { counted, grouped } from '@servicecut/errors/internal';
 import { check } from '@servicecut/impact';
 import type { WavePlan } from '@servicecut/waves';
+import { listed } from '../../names.js';
 import type { Subject } from '../../question.js';
 
 /** Each reason takes a traversal, so on a large network only the first stuck blocks get their own. */
 const MOST_REASON_WORK = 3e7;
 const FEWEST_REASONS = 10;
 
-export function verdictOf({ waves, stuck, optimal, lowerBound, maxImpact }: WavePlan): string {
+export function verdictOf({ waves, stuck, optimal, lowerBound, maxImpact }: WavePlan, { network }: Subject): string {
   const planned = waves.reduce((sum, wave) => sum + wave.length, 0);
   const [most, least] = [waves[0]?.length, waves.at(-1)?.length];
   const sizes = most === least ? `${most}` : `${least} to ${most}`;
   const loss = maxImpact ? `at most ${grouped(maxImpact)}` : 'nobody';
   return [
-    stuck.length > 0 && `${counted(stuck.length, 'block')} cannot go even alone: ${someOf(stuck)}.`,
+    stuck.length > 0 && `${counted(stuck.length, 'block')} cannot go even alone: ${listed(network, 'block', stuck)}.`,
     planned === 0 && stuck.length === 0 && 'There is no block to plan.',
     planned > 0 &&
       `${stuck.length > 0 ? 'The other ' : ''}${counted(planned, 'block')} can go in ${counted(waves.length, 'wave')} of ${sizes}, each cutting off ${loss}.`,
@@ -25,16 +25,25 @@ export function verdictOf({ waves, stuck, optimal, lowerBound, maxImpact }: Wave
     .join(' ');
 }
 
+export function questionOf({ only, maxSize, maxImpact }: WavePlan, { network }: Subject): string {
+  const blocks = only ? listed(network, 'block', only, Number.POSITIVE_INFINITY) : 'every block';
+  const size = maxSize === null ? '' : ` of at most ${counted(maxSize, 'block')}`;
+  const loss = maxImpact ? `a weight of at most ${grouped(maxImpact)}` : 'nobody';
+  return `In how few waves${size} can ${blocks} go out and come back, with each wave cutting off ${loss}?`;
+}
+
 function reasonOf(block: string, { network, cluster }: Subject): string {
   const result = check(network, [block]);
   const objections = cluster?.account(result).objections ?? [];
-  if (result.protectedLocations.length > 0) return `it holds the protected ${someOf(result.protectedLocations)}`;
+  if (result.protectedLocations.length > 0)
+    return `it holds the protected ${listed(network, 'location', result.protectedLocations)}`;
   if (objections.length > 0)
     return (
       objections[0].text + (objections.length > 1 ? ` (and ${counted(objections.length - 1, 'more reason')})` : '')
     );
-  if (result.protectedDemands.length > 0) return `it cuts off the protected ${someOf(result.protectedDemands)}`;
-  return `it cuts off ${someOf(result.lost)}, a weight of ${grouped(result.impact)}`;
+  if (result.protectedDemands.length > 0)
+    return `it cuts off the protected ${listed(network, 'demand', result.protectedDemands)}`;
+  return `it cuts off ${listed(network, 'demand', result.lost)}, a weight of ${grouped(result.impact)}`;
 }
 
 /** Why each stuck block cannot go. */
@@ -47,6 +56,8 @@ export function stuckReasons(stuck: readonly string[], subject: Subject): { bloc
   return stuck.map((block, at) => ({
     block,
     reason:
-      at < most ? reasonOf(block, subject) : `it cuts off more than it may; check --evict ${quote(block)} says what`,
+      at < most
+        ? reasonOf(block, subject)
+        : `it cuts off more than it may; check --evict ${listed(subject.network, 'block', [block])} says what`,
   }));
 }
