@@ -1,9 +1,12 @@
 // Theorem 5.1 by Dinic's algorithm, without recursion. Each node is split into an entry and an exit, joined by its
 // capacity. Flow runs backward, from targets to origins, which makes the cut found the one nearest the targets: of all
 // minimum cuts, it leaves the most nodes reachable.
+import { pathTo } from '../separation.js';
 import type { Region } from './region.js';
 
 export const UNLIMITED = 2 ** 30;
+/** Every path repeats the unlimited nodes that it starts with. Under a deep chain that is quadratic, so it stops here. */
+const MOST_REPEATED_NODES = 2 ** 22;
 
 class FlowGraph {
   readonly first: Int32Array;
@@ -98,23 +101,29 @@ class FlowGraph {
   }
 }
 
-/** A minimum cut, and as many paths, from origins to targets, that share no node of capacity 1. */
+/** A minimum cut, and up to as many paths, from origins to targets, that share no node of capacity 1. */
 export interface MinimumCut {
   readonly cut: number[];
   readonly paths: number[][];
 }
 
 /** Capacities are 0, 1 or {@link UNLIMITED}, and no path to a target may be unlimited throughout. */
-export function minimumCut({ incoming, origins, targets }: Region, capacity: Int32Array): MinimumCut {
+export function minimumCut(region: Region, capacity: Int32Array): MinimumCut {
+  const { incoming, targets } = region;
+  // What no cut can part from an origin is as good as one. Otherwise each depth of it would take a phase of its own.
+  const secure = region.forestWithin(Uint8Array.from(capacity, (each) => (each === UNLIMITED ? 1 : 0)));
   const count = capacity.length;
-  const graph = new FlowGraph(2 * count, count + incoming.items.length + origins.length + targets.length);
+  const graph = new FlowGraph(2 * count, 2 * count + incoming.items.length + targets.length);
   for (let node = 0; node < count; node++) {
     graph.connect(2 * node, 2 * node + 1, capacity[node]);
+    if (secure[node] >= 0) {
+      graph.connect(2 * node + 1, graph.sink, UNLIMITED);
+      continue;
+    }
     for (let at = incoming.start[node]; at < incoming.start[node + 1]; at++)
       graph.connect(2 * node + 1, 2 * incoming.items[at], UNLIMITED);
   }
   for (const target of targets) graph.connect(graph.source, 2 * target, UNLIMITED);
-  for (const origin of origins) graph.connect(2 * origin + 1, graph.sink, UNLIMITED);
   while (graph.findLevels()) graph.saturate();
   const cut: number[] = [];
   for (let node = 0; node < count; node++) {
@@ -125,5 +134,14 @@ export function minimumCut({ incoming, origins, targets }: Region, capacity: Int
       .filter((vertex) => vertex % 2 === 0)
       .map((vertex) => vertex / 2)
       .reverse();
-  return { cut, paths: Array.from(graph.walks(), toNodes) };
+  const paths: number[][] = [];
+  let repeated = 0;
+  for (const walk of graph.walks()) {
+    const nodes = toNodes(walk);
+    const beginning = pathTo(secure, nodes[0]).slice(0, -1);
+    paths.push(beginning.concat(nodes));
+    repeated += beginning.length;
+    if (repeated > MOST_REPEATED_NODES) break;
+  }
+  return { cut, paths };
 }

@@ -84,9 +84,14 @@ export class Region {
     return paths;
   }
 
+  /** The parent of each node that the origins reach over these nodes alone, and -1 for the rest. */
+  forestWithin(open: Uint8Array): Int32Array {
+    return search(this.outgoing, this.origins, open);
+  }
+
   /** A path to a target over these nodes alone, if there is one. */
   pathWithin(open: Uint8Array): number[] | undefined {
-    const parent = search(this.outgoing, this.origins, open);
+    const parent = this.forestWithin(open);
     const target = this.targets.find((node) => parent[node] >= 0);
     return target === undefined ? undefined : pathTo(parent, target);
   }
