@@ -9,7 +9,14 @@ const plan = (...args) => runApp('plan', args);
 const example = readFileSync(EXAMPLE, 'utf8');
 
 test('rank prints the ranking, from a file or standard input', () => {
-  const expected = { ...rankByTraversal(JSON.parse(example)), assumptions: [], warnings: [], unserved: [] };
+  const expected = {
+    ...rankByTraversal(JSON.parse(example)),
+    question: expect.any(String),
+    answer: expect.any(String),
+    assumptions: [],
+    warnings: [],
+    unserved: [],
+  };
   expect(plan('rank', EXAMPLE, '--json').json).toEqual(expected);
   expect(runApp('plan', ['rank', '-', '--json'], { input: example }).json).toEqual(expected);
   expect(plan('rank', EXAMPLE).stdout).toContain(`Evict "${expected.victim}"`);

@@ -46,9 +46,9 @@ function figureOf(what: string, file: FullNetworkFile, [target, published]: (typ
     proof,
   ]).json;
   const seconds = ((performance.now() - began) / 1000).toFixed(1);
-  const { accepted, proved } = runApp('verify', [proof, '--json']).json;
+  const { accepted, provedOptimal } = runApp('verify', [proof, '--json']).json;
   if (!accepted) throw new Error(`the certificate for ${what} was rejected`);
-  const bound = /It is optimal/.test(proved) ? 'proved optimal' : optimal ? 'optimal' : `at least ${lowerBound}`;
+  const bound = provedOptimal ? 'proved optimal' : optimal ? 'optimal' : `at least ${lowerBound}`;
   const rivals = `first fit ${firstFit(file)}, hroller ${hroller(file) ?? 'not installed'}${published ? `, published ${published}` : ''}`;
   return { what, value: waves.length, atMost: target, note: `${bound}, ${seconds} s; ${rivals}` };
 }

@@ -1,28 +1,30 @@
 import { quote, ServicecutError } from '@servicecut/errors';
 
 /** The rules a certificate can break. docs/certificates.md says what each means. */
-export type Rule =
-  | 'shape'
-  | 'network-digest'
-  | 'forest-root'
-  | 'forest-resident'
-  | 'forest-path'
-  | 'forest-closed'
-  | 'label-structure'
-  | 'label-origin'
-  | 'label-link'
-  | 'claim-value'
-  | 'admissible'
-  | 'cheapest'
-  | 'path'
-  | 'separation'
-  | 'packing'
-  | 'goal'
-  | 'placed-once'
-  | 'wave'
-  | 'stuck'
-  | 'apart'
-  | 'bound';
+export const RULES = [
+  'shape',
+  'network-digest',
+  'forest-root',
+  'forest-resident',
+  'forest-path',
+  'forest-closed',
+  'label-structure',
+  'label-origin',
+  'label-link',
+  'claim-value',
+  'admissible',
+  'cheapest',
+  'path',
+  'separation',
+  'packing',
+  'goal',
+  'placed-once',
+  'wave',
+  'stuck',
+  'apart',
+  'bound',
+] as const;
+export type Rule = (typeof RULES)[number];
 
 export function reject(rule: Rule, problem: string): never {
   throw new ServicecutError('rejected', problem, { rule });

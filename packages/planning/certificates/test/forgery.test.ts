@@ -201,5 +201,5 @@ test('the digest changes with every field, and the network given must match it',
 
 test('what is no certificate, or is from a later release, is an error and not a verdict', () => {
   expect(() => verifyCertificateFile(FILE)).toThrow(/not a certificate/);
-  expect(() => verifyCertificateFile({ ...asFile(rank(network).certificate()), version: 2 })).toThrow(/Upgrade/);
+  expect(() => verifyCertificateFile({ ...asFile(rank(network).certificate()), version: 3 })).toThrow(/Upgrade/);
 });

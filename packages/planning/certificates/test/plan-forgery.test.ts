@@ -55,7 +55,8 @@ test.each([
 ])("a %s certificate's false claim %s is never reported as proved", (kind, _, forge) => {
   const file = fileOf(HONEST[kind]);
   forge(file);
-  const { proved, notProved } = verifyCertificateFile(file);
-  expect(proved.join()).not.toMatch(/is optimal|No admissible plan exists/);
+  const { proved, notProved, ...rest } = verifyCertificateFile(file);
+  expect(rest).toMatchObject({ provedOptimal: false, wholeClaimProved: false });
+  expect(proved.join()).not.toMatch(/is optimal|There is no/);
   expect(notProved.join()).toMatch(/only the solver's word/);
 });

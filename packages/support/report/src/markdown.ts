@@ -21,8 +21,9 @@ export function markdownSentence(sentence: string): string {
 }
 
 export function tableMarkdown(table: Table): string {
+  // Renderers disagree on what a backslash before a bar means, so such a bar is spelt out.
   const line = (cells: readonly string[]): string =>
-    `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+    `| ${cells.map((cell) => cell.replaceAll('\\|', '\\u007c').replaceAll('|', '\\|')).join(' | ')} |`;
   return [
     line(table.columns.map(markdownSentence)),
     line(table.columns.map((_, column) => (isNumeric(table, column) ? '---:' : '---'))),
