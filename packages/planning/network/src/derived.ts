@@ -1,5 +1,5 @@
 import { badArgument } from '@servicecut/errors';
-import { checkNetwork } from './internal.js';
+import { checkNetwork } from './check-network.js';
 import type { Network } from './network.js';
 
 /** The same network with other copies present. `resident` has a 1 or a 0 for each node, and is not copied. */

@@ -1,6 +1,6 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';
-import { checkNetwork } from './internal.js';
+import { checkNetwork } from './check-network.js';
 import { type IdKind, idsOf, knownNames, labelsOf } from './labels.js';
 import type { Network } from './network.js';
 import { suggest } from './suggest.js';

@@ -1,5 +1,5 @@
 import { toAmount } from './amounts.js';
-import { checkNetwork } from './internal.js';
+import { checkNetwork } from './check-network.js';
 import type { Network, ReplicaMapFacts } from './network.js';
 
 /** A place that can hold a copy. */

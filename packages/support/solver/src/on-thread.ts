@@ -1,19 +1,13 @@
 // HiGHS looks at its clock only between steps, and one step can take a minute: on stn135, a limit of 7 s ran for 74.
 // So in Node it runs on a thread that can be stopped.
 import type { Worker } from 'node:worker_threads';
-import { failed, stopped } from './outcomes.js';
+import { failed, type News, stopped } from './outcomes.js';
 import type { Program, Solution } from './program.js';
 import { Spare } from './spare.js';
 import workerSource from './worker.ts?script';
 
 /** How long HiGHS gets to stop by itself. */
 const GRACE_MS = 250;
-
-/** A message from the thread. The last one says whether the thread may be used again. */
-export interface News {
-  readonly found: Partial<Solution>;
-  readonly reusable?: boolean;
-}
 
 const spare = new Spare<Worker>((worker) => void worker.terminate());
 

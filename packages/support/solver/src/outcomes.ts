@@ -10,3 +10,9 @@ export function stopped(reason: Solution['reason']): Solution {
 export function failed(cause: unknown): Solution {
   return { ...stopped('failed'), failure: cause instanceof Error ? cause.message : String(cause) };
 }
+
+/** A message from the thread. The last one says whether the thread may be used again. */
+export interface News {
+  readonly found: Partial<Solution>;
+  readonly reusable?: boolean;
+}

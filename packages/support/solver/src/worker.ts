@@ -1,6 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { News } from './on-thread.js';
-import { failed } from './outcomes.js';
+import { failed, type News } from './outcomes.js';
 import type { Program } from './program.js';
 import { isReusable, runHighs, startHighs } from './run-highs.js';
 

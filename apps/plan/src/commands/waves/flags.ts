@@ -1,10 +1,10 @@
 import { collect, csv, decimal, json, wholeNumber } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { CDN, certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
+import { certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'restart every block in the fewest safe batches, a wave a line; exits 1 if some cannot go';
-  networkCommand(program, 'waves', about, `${CDN} --max-impact 6000`)
+  networkCommand(program, 'waves', about, 'docs/examples/ceph/*.json --only store-2,store-3,store-11')
     .option('--only <blocks>', 'plan these blocks alone; the others stay up', collect)
     .option('--max-size <blocks>', 'the most blocks in one wave', wholeNumber)
     .option('--max-impact <weight>', 'the most that one wave may cut off (default: nobody)', decimal)
