@@ -131,11 +131,11 @@ test.each([
 ])('on %s too large to solve, freeing gives a valid plan and does not call it optimal', async (_, make) => {
   const file = make();
   for (let demand = 0; demand < file.demands.length; demand += 50) file.demands[demand].protected = true;
-  for (const timeLimit of [10, 0]) {
+  for (const timeLimit of [0.5, 0]) {
     const plan = await free(createNetwork(file), { size: 3000, timeLimit });
     expect(plan).toMatchObject({ freed: 3008, optimal: false });
     expect(plan.lowerBound).toBeGreaterThan(0);
-    expect(expectAccepted(plan).notProved).toHaveLength(1);
+    expect(expectAccepted(plan).provedOptimal).toBe(false);
   }
 });
 

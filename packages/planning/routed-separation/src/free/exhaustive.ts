@@ -1,4 +1,7 @@
-import { better, type FreeProblem, type Selection, sizeOf } from './problem.js';
+import type { Incumbent } from './incumbent.js';
+import { LiveEviction } from './live-eviction.js';
+import { type FreeProblem, type Selection, sizeOf } from './problem.js';
+import { SLICE, type Steps } from './steps.js';
 
 /** Up to here, branch and bound in whole numbers is quicker than loading HiGHS, and has no tolerances. */
 export const MOST_EXHAUSTIVE_BLOCKS = 18;
@@ -10,24 +13,26 @@ export interface SearchResult {
 }
 
 /** Impact and broken protections only grow as blocks are added, so a branch that is too dear can be left. */
-export function selectExhaustively(problem: FreeProblem, first: Selection): SearchResult {
-  const { trials, wanted, deadline, prices } = problem;
+export function* searchExhaustively(problem: FreeProblem, best: Incumbent): Steps {
+  const { trials, wanted, prices } = problem;
   const order = problem.eligible.toSorted((a, b) => prices.size[b] - prices.size[a]);
-  let best = first;
-  let finished = true;
-  const extend = (blocks: number[], from: number): void => {
-    for (let at = from; at < order.length; at++) {
-      if (sizeOf(problem, [...blocks, ...order.slice(at)]) < Math.min(wanted, best.freed + 1)) return;
-      finished &&= !deadline.passed;
-      if (!finished) return;
-      const more = [...blocks, order[at]];
-      const { impact, lostProtected } = trials.run(more);
-      if (lostProtected.length > 0 || (best.freed >= wanted && impact >= best.impact)) continue;
-      const freed = sizeOf(problem, more);
-      best = better(problem, best, { blocks: more, freed, impact });
-      if (freed < wanted) extend(more, at + 1);
-    }
-  };
-  extend([], 0);
-  return { best, bound: !finished ? 0 : best.freed >= wanted ? best.impact : Number.POSITIVE_INFINITY };
+  const sizeFrom = [...order.map((_, at) => sizeOf(problem, order.slice(at))), 0];
+  const state = new LiveEviction(trials);
+  const taken: number[] = [];
+  for (let at = 0, freed = 0, yieldAt = state.work + SLICE; ; at++) {
+    const isOpen = at < order.length && freed < wanted && state.lostProtected === 0 && state.impact < best.impact;
+    if (isOpen && freed + sizeFrom[at] >= Math.min(wanted, best.freed + 1)) {
+      taken.push(at);
+      freed += prices.size[order[at]];
+    } else if (taken.length > 0) {
+      at = taken.pop() as number;
+      freed -= prices.size[order[at]];
+    } else break;
+    state.flip(order[at]);
+    if (state.lostProtected === 0) best.offer(state.evicted, freed, state.impact);
+    if (state.work < yieldAt) continue;
+    yieldAt = state.work + SLICE;
+    yield;
+  }
+  best.raiseBound(best.impact);
 }

@@ -1,21 +1,39 @@
 import type { CertificateOf, FreeClaim, FreeEvidence } from '@servicecut/certificates';
 import { badArgument } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkCallback, checkObject } from '@servicecut/errors/internal';
 import { labelsFor, priceBlocks } from '@servicecut/impact';
 import { type Network, toAmount, unitsFor } from '@servicecut/network';
-import { Deadline, type SearchOptions } from '../deadline.js';
+import { seededRandom } from '@servicecut/seeded-random';
+import type { SearchOptions } from '../deadline.js';
 import { NO_OBSTACLES, type Obstacles, obstaclesTo, sortedIds } from '../obstacles.js';
 import { Trials } from '../trial.js';
 import { lowerBounds } from './bounds.js';
-import { MOST_EXHAUSTIVE_BLOCKS, type SearchResult, selectExhaustively } from './exhaustive.js';
 import { selectGreedily } from './greedy.js';
-import { type FreeProblem, sizeOf, trimmed } from './problem.js';
-import { MOST_PROGRAM_ENTRIES, selectByProgram } from './program.js';
+import { improve } from './improve.js';
+import { Incumbent } from './incumbent.js';
+import { type FreeProblem, trimmed } from './problem.js';
+import { Clock } from './steps.js';
+
+/** How far {@link free} has got. */
+export interface FreeProgress {
+  /** The share of the time limit that is used. */
+  readonly share: number;
+  /** Of the best plan so far; null while there is none. */
+  readonly impact: number | null;
+  /** Null once it is known that no plan exists. */
+  readonly lowerBound: number | null;
+}
 
 /** Options of {@link free}. */
 export interface FreeOptions extends SearchOptions {
   /** How much to free, in the unit of the network's sizes. */
   readonly size: number;
+  /** Fixes the random choices of the search. The time limit decides how many are made. */
+  readonly seed?: number;
+  /** Ends the search early, with the best plan so far. */
+  readonly signal?: AbortSignal;
+  /** Called when the first plan is finished, and then many times a second. */
+  readonly onProgress?: (progress: FreeProgress) => void;
 }
 
 /** The answer of {@link free}. */
@@ -25,43 +43,45 @@ export interface FreePlan extends Omit<FreeClaim, 'kind'>, Obstacles {
   certificate(): CertificateOf<FreeClaim, FreeEvidence>;
 }
 
-export function problemOf(network: Network, { size, timeLimit }: FreeOptions): FreeProblem {
+export function problemOf(
+  network: Network,
+  { size, timeLimit, signal }: FreeOptions,
+): FreeProblem & { deadline: Clock } {
   if (!(Number.isFinite(size) && size >= 0)) {
     throw badArgument('size', 'a number that is not negative', size);
   }
-  const deadline = new Deadline(timeLimit);
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+    throw badArgument('signal', 'an AbortSignal', signal);
+  const deadline = new Clock(timeLimit, signal);
   const prices = priceBlocks(network);
   const eligible = [...prices.size.keys()].filter((block) => prices.admissible[block] && prices.size[block] > 0);
   return { trials: new Trials(network), prices, eligible, wanted: unitsFor(network.nodes.size, size), deadline };
 }
 
-async function search(problem: FreeProblem, knownBound: number): Promise<SearchResult> {
-  const { nodes, links, demands } = problem.trials.network;
-  const best = selectGreedily(problem);
-  const settled =
-    best.freed >= problem.wanted ? best.impact <= knownBound : best.freed === sizeOf(problem, problem.eligible);
-  if (settled) return { best, bound: knownBound };
-  if (problem.eligible.length <= MOST_EXHAUSTIVE_BLOCKS) return selectExhaustively(problem, best);
-  const entries = nodes.ids.length + links.items.length + demands.servedBy.items.length;
-  return entries <= MOST_PROGRAM_ENTRIES && !problem.deadline.passed
-    ? selectByProgram(problem, best)
-    : { best, bound: knownBound };
-}
-
 /** The admissible eviction that frees at least `size` with the least joint impact; at the time limit, the best found. */
 export async function free(network: Network, options: FreeOptions): Promise<FreePlan> {
   checkObject('options', options);
+  checkCallback('onProgress', options.onProgress);
+  const random = seededRandom(options.seed);
   const problem = problemOf(network, options);
-  const { trials, prices, wanted } = problem;
+  const { trials, prices, deadline: clock } = problem;
   const { dearest, additive, pivot } = lowerBounds(problem);
-  const found = await search(problem, Math.max(dearest, additive));
-  const plan =
-    found.best.freed >= wanted ? trimmed(problem, found.best.blocks, (block) => prices.impact[block]) : undefined;
-  const impact = plan?.impact ?? Number.POSITIVE_INFINITY;
-  const bound = Math.min(impact, Math.max(dearest, additive, found.bound));
   const asSize = (units: number): number => toAmount(network.nodes.size, units);
   const asWeight = (units: number): number | null =>
     Number.isFinite(units) ? toAmount(network.demands.weight, units) : null;
+  const best = new Incumbent(problem, await clock.finish(selectGreedily(problem)));
+  best.raiseBound(Math.max(dearest, additive));
+  const report = (): void =>
+    options.onProgress?.({
+      share: clock.share,
+      impact: asWeight(best.impact),
+      lowerBound: asWeight(Math.min(best.impact, best.bound)),
+    });
+  report();
+  await improve(problem, clock, best, random, report);
+  const plan = best.isPlan ? trimmed(problem, best.selection.blocks, (block) => prices.impact[block]) : undefined;
+  const impact = plan?.impact ?? Number.POSITIVE_INFINITY;
+  const bound = Math.min(impact, best.bound);
   const claimed = {
     size: options.size,
     evict: plan ? sortedIds(network, plan.blocks) : null,
@@ -78,7 +98,7 @@ export async function free(network: Network, options: FreeOptions): Promise<Free
   });
   return {
     ...claimed,
-    freeable: plan ? null : asSize(found.best.freed),
+    freeable: plan ? null : asSize(best.freed),
     ...(plan ? NO_OBSTACLES : obstaclesTo(network, prices.size.keys())),
     certificate: () => ({ network, claim: { kind: 'free', ...claimed }, evidence: evidence() }),
   };

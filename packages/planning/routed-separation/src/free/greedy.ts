@@ -4,6 +4,7 @@ import { LivePrices } from '@servicecut/impact';
 import { type Adjacency, blockMembers, rowOf } from '@servicecut/network';
 import FlatQueue from 'flatqueue';
 import { better, type FreeProblem, type Selection, trimmed } from './problem.js';
+import type { Steps } from './steps.js';
 
 /** Where every eviction takes a full pricing pass, as in one large cycle, blocks go in about this many batches. */
 const FULL_PASSES = 24;
@@ -36,7 +37,7 @@ class Greedy {
     this.#requeue(problem.eligible);
   }
 
-  run(): void {
+  *run(): Steps {
     const { wanted, trials, deadline } = this.#problem;
     let wasWide = false;
     while (this.freed < wanted) {
@@ -48,6 +49,7 @@ class Greedy {
       this.#take(this.#safePart(batch));
       wasWide = this.#live.fullPasses > passes;
       this.#requeue(batch);
+      yield;
     }
   }
 
@@ -121,9 +123,9 @@ class Greedy {
 }
 
 /** A good plan; or, if protections stop it short, the most that it could free. */
-export function selectGreedily(problem: FreeProblem): Selection {
+export function* selectGreedily(problem: FreeProblem): Steps<Selection> {
   const greedy = new Greedy(problem);
-  greedy.run();
+  yield* greedy.run();
   const { taken, shortcut } = greedy;
   const order = [...taken.keys()];
   const finish = (blocks: number[]): Selection => trimmed(problem, blocks, (block) => taken.get(block) ?? 0);
