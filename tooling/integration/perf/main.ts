@@ -5,6 +5,7 @@ import { cacheSuite } from './cache.js';
 import { clustersSuite } from './clusters.js';
 import { delayedSuite } from './delayed.js';
 import { depthSuite } from './depth.js';
+import { freeSuite } from './free.js';
 import { prefixSuite } from './hit-ratios.js';
 import { matrixSuite } from './matrix.js';
 import type { Figure, Suite } from './measure.js';
@@ -24,6 +25,7 @@ const SUITES: Record<string, Suite> = {
   clusters: clustersSuite,
   depth: depthSuite,
   plans: plansSuite,
+  free: freeSuite,
   waves: wavesSuite,
   trace: traceSuite,
   prefix: prefixSuite,

@@ -31,6 +31,12 @@ async function locationCut(): Promise<Figure> {
   };
 }
 
+/** Stops at the first report. A time limit of 0 would instead hurry the first plan, and so flatter it. */
+function firstPlan(network: Network, size: number): Promise<unknown> {
+  const stop = new AbortController();
+  return free(network, { size, signal: stop.signal, onProgress: () => stop.abort() });
+}
+
 /** Milliseconds for each eviction, with the loads, routing and hits around it. */
 function onlineEviction(network: Network): number {
   const cache = new OnlineCache(network, { capacity: Number.POSITIVE_INFINITY });
@@ -59,7 +65,7 @@ export async function* plansSuite(): AsyncIterable<Figure> {
   const network = createNetwork(tiered(100_000));
   const pricing = (await medians({ pass: timed(() => priceBlocks(network)) }, 21)).pass;
   const time = await medians(
-    { free: timed(() => free(network, { size: 10_000 })), online: () => onlineEviction(network) },
+    { free: timed(() => firstPlan(network, 10_000)), online: () => onlineEviction(network) },
     3,
   );
   yield {
