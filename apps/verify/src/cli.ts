@@ -13,6 +13,10 @@ const program = createProgram(
   .option('--replay', "regenerate a benchmark's whole stream, and compare every counter")
   .option('--out <folder>', "where to write a benchmark's tables (default: its own folder)")
   .option('--head <hash>', 'also check an audit log against a head kept elsewhere, which catches truncation')
+  .option(
+    '--allow-later-retention',
+    "with --head, take the log's word that retention has since dropped records under it",
+  )
   .option('--strict', "exit 1 unless the answer is yes, and no part of it is only the solver's word")
   .option('--json', 'print one JSON value')
   .action(async (given, flags, command) => {

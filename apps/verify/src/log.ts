@@ -16,7 +16,11 @@ async function* bytesAt(path: string, sample?: Uint8Array): AsyncGenerator<Uint8
 export async function verifyLogAt(path: string, flags: VerifyFlags, sample?: Uint8Array): Promise<Outcome> {
   const place = path === '-' ? 'standard input' : path;
   try {
-    return { verdict: await verifyAuditLog(bytesAt(path, sample), { head: flags.head }) };
+    const { head, allowLaterRetention } = flags;
+    const verdict = await verifyAuditLog(bytesAt(path, sample), { head, allowLaterRetention });
+    // The library names its option, which here is a flag.
+    if (!verdict.accepted) verdict.reason = verdict.reason.replace('allowLaterRetention', '--allow-later-retention');
+    return { verdict };
   } catch (error) {
     if (error instanceof ServicecutError) throw error.within(error.code === 'bad-argument' ? '--head' : place);
     if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw explainIoError(error, place);

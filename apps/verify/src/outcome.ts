@@ -6,6 +6,7 @@ export interface VerifyFlags extends NetworkFlags {
   replay?: boolean;
   out?: string;
   head?: string;
+  allowLaterRetention?: boolean;
   strict?: boolean;
   json?: boolean;
 }

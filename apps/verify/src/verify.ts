@@ -54,6 +54,14 @@ export async function verifyCommand(path: string, flags: VerifyFlags): Promise<v
     throw new ServicecutError('bad-argument', `${reading} says how to read --network, which is not given`, {
       fix: 'Add --network, or drop it',
     });
+  if (flags.allowLaterRetention && flags.head === undefined)
+    throw new ServicecutError(
+      'bad-argument',
+      '--allow-later-retention loosens the check of --head, which is not given',
+      {
+        fix: 'Add --head, or drop it',
+      },
+    );
   const [kind, sample] = await identify(path, flags);
   // A check that was asked for must never be skipped in silence.
   for (const [other, { flags: theirs }] of Object.entries(KINDS)) {

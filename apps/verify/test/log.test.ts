@@ -37,11 +37,29 @@ test('a forgery exits 1 and names its rule', () => {
   }
 });
 
+test('records dropped under the head need --allow-later-retention, and are then listed', () => {
+  const { path, head } = written(5);
+  const log = openAuditLog(path, { maxRecords: 2 });
+  log.compact();
+  log.close();
+  const check = (...flags) => runApp('verify', [path, '--head', head, ...flags]);
+  const reason = expect.stringMatching(/records at sequences 1 to 3 are missing.* --allow-later-retention /);
+  expect(check()).toMatchObject({ status: 1, stdout: reason });
+  expect(check('--json')).toMatchObject({ status: 1, json: { accepted: false, rule: 'retention', reason } });
+  expect(check('--allow-later-retention')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Not proved:\n.*sequences 1 to 3: they are gone on nothing but the log's own word/),
+  });
+  expect(check('--allow-later-retention', '--json').json.unvouchedDrop).toEqual({ first: 1, last: 3 });
+  expect(runApp('verify', [path, '--head', log.head]).status).toBe(0);
+});
+
 test('bad usage and unreadable input exit 2', () => {
   const { path, head, text } = written(200);
   for (const [args, message] of [
     [[path, '--replay'], '--replay is for a benchmark folder'],
     [[EXAMPLE, '--head', head], '--head is for an audit log'],
+    [[path, '--allow-later-retention'], '--head, which is not given'],
     [[path, '--head', 'abc'], '64 hexadecimal digits'],
     [[`${path}.missing`, '--head', head], 'no such file'],
     [[scratchFile('cut.gz', gzipSync(text).subarray(0, -20))], 'gzip data is damaged'],

@@ -10,7 +10,7 @@ test('arguments of the wrong type are refused, and none is passed over in silenc
     ...[null, { onWarning: 1 }].map((options) => () => openAuditLog(newPath(), options)),
     ...[undefined, 3, {}].flatMap((path) => [() => openAuditLog(path), () => readAuditLog(path)]),
     ...[undefined, null, 'audit.log', {}].map((chunks) => () => verifyAuditLog(chunks)),
-    ...[null, log.head].map((options) => () => verifyAuditLog([], options)),
+    ...[null, log.head, { allowLaterRetention: 'false' }].map((options) => () => verifyAuditLog([], options)),
     ...[undefined, new Map([['a', []]]), { a: log }, { a: 'a.log' }, { a: [null] }, { a: [{}] }].map(
       (logs) => () => reconcileLogs(logs),
     ),

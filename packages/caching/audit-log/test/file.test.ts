@@ -94,7 +94,10 @@ test('a log whose records have all aged out keeps its chain and its permissions'
   const again = openAuditLog(path);
   again.append([entry('later')]);
   again.close();
-  expect(await verifyAuditLog([readFileSync(path)], { head })).toMatchObject({ records: 1, head: again.head });
+  expect(await verifyAuditLog([readFileSync(path)], { head, allowLaterRetention: true })).toMatchObject({
+    records: 1,
+    head: again.head,
+  });
 });
 
 test.each(['notes', 'notes\n', '\0'.repeat(99)])('a file that holds %j is not taken over', (content) => {

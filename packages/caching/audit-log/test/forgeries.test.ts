@@ -76,7 +76,7 @@ test('lines are as the docs define them, and check in chunks of one byte', async
 
 test('an older head vouches only for what it covers', async () => {
   const { lines, heads } = honest(2);
-  const check = (head) => verifyAuditLog([bytesOf(lines)], { head });
+  const check = (head) => verifyAuditLog([bytesOf(lines)], { head, allowLaterRetention: true });
   expect((await check(heads[2])).notProved.join()).toMatch(/after sequence 6.*retention is genuine/);
   expect((await check(heads[1])).proved).toContain('It continues from the given head.');
   expect((await check(heads[0])).reason).toContain('older than retention');

@@ -3,7 +3,7 @@ import { ServicecutError } from '@servicecut/errors';
 import { hashOf } from '../hash.js';
 import type { AuditRecord } from '../types.js';
 
-type Rule = 'header' | 'syntax' | 'hash' | 'sequence' | 'chain' | 'transaction' | 'front' | 'head';
+type Rule = 'header' | 'syntax' | 'hash' | 'sequence' | 'chain' | 'transaction' | 'front' | 'head' | 'retention';
 
 /** Says that the lines before `first` were dropped on purpose, and that the last of them had the hash `anchor`. */
 export interface RetentionNote extends Pick<AuditRecord, 'sequence' | 'hash' | 'previous'> {

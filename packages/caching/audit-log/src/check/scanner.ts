@@ -59,6 +59,9 @@ export class Scanner {
       reject('front', `the log starts at sequence ${actual}, but ${cause}`);
     }
     if (this.base.hash !== anchor) reject('front', 'line 2 does not follow from the recorded start of the chain');
+    // Otherwise a note could renumber the chain, and so hide that anything was dropped.
+    if ((first === 1) !== (anchor === GENESIS))
+      reject('front', 'a chain starts from 64 zeros at sequence 1, and only there');
   }
 
   private joined(end: Uint8Array): Uint8Array {
