@@ -3,6 +3,7 @@ import { checkObject } from '@servicecut/errors/internal';
 import { blockMembers, findIndices, rowOf } from '@servicecut/network';
 import type { Account, Cluster, Drain, Eviction, Objection, Reason } from './cluster.js';
 import { COUNTED, type Group, type ReplicaMap } from './replica-map.js';
+import { surveyOf } from './survey.js';
 import type { System } from './system.js';
 import { type Built, needOf } from './to-network.js';
 
@@ -116,6 +117,7 @@ export function clusterOf(parts: ClusterParts): Cluster {
       checkObject('eviction', eviction);
       return accountOf(parts, eviction);
     },
+    survey: () => surveyOf(parts),
     ...(parts.map.outlook && { drains: () => drainsOf(parts) }),
   };
 }

@@ -49,6 +49,32 @@ export interface Eviction {
   readonly occupied?: readonly string[];
 }
 
+/** Where a node stands, as far as the exports say. */
+export interface Place {
+  readonly host?: string;
+  /** What to put before a bare number, such as "broker". */
+  readonly role?: string;
+  /** Its rack or zone. */
+  readonly zone?: string;
+  /** What is wrong with a node that is not taken to be down, such as "not ready". */
+  readonly trouble?: string;
+}
+
+/** What a picture of a cluster needs. */
+export interface Survey {
+  /** By the index of the network's location. */
+  readonly places: readonly Place[];
+  /** Each item, with its group and the locations of the copies that count. */
+  items(): Iterable<{
+    readonly id: string;
+    readonly kind: string;
+    readonly name: string;
+    readonly need: number;
+    readonly copies: Iterable<number>;
+    readonly waived?: boolean;
+  }>;
+}
+
 /** A cluster, read from its exports. */
 export interface Cluster {
   readonly system: SystemName;
@@ -60,4 +86,6 @@ export interface Cluster {
   account(eviction: Eviction): Account;
   /** For Kubernetes: what a drain of each block, on its own, would do. */
   drains?(): Map<string, Drain>;
+  /** For `networkReport`. Nothing of it is worked out until it is asked for. */
+  survey?(): Survey;
 }

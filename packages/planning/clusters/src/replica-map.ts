@@ -1,6 +1,6 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import type { Drain, Reason } from './cluster.js';
+import type { Drain, Place, Reason } from './cluster.js';
 
 /** An up-to-date copy. */
 export const COUNTED = 0;
@@ -98,6 +98,8 @@ export class ReplicaMap {
 
   readonly assumptions: string[] = [];
   readonly doubts: Doubt[] = [];
+  /** Where each node stands. Only a picture asks. */
+  places?: () => Place[];
   outlook?: (going: ReadonlySet<number>, objecting: readonly Group[], down: ReadonlySet<number>) => Outlook;
 
   readonly #indexOf = new Map<string, number>();

@@ -6,6 +6,7 @@ import type { Choices, Named, System } from '../system.js';
 import type { CephExport, PlacementGroup } from './export.js';
 import { cephFromJson } from './json.js';
 import { checkFsid, DUMP_GROUPS, doubtCompleteness, joinGroups, joinPools, poolOf } from './listing.js';
+import { placeDaemons } from './places.js';
 import { addGroups } from './rule.js';
 import { addSites } from './stretch.js';
 import { cephFromText } from './text.js';
@@ -68,6 +69,7 @@ function combine(parts: Part[], { need, blockBy, weightBy, warn }: Choices): Rep
     );
   if (pools) addSites(map, groups, pools, crush);
   if (!addMonitors(map, parts, crush, type)) assumeNoQuorum(map, 'monitors', 'ceph quorum_status');
+  placeDaemons(map, parts, crush);
   return map;
 }
 

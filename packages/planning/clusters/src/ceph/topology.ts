@@ -95,7 +95,7 @@ export function addOsds(
 }
 
 /** The host of a monitor: the one of its name, or else the only one that has an OSD at its address. */
-function hostOf({ name, address }: Monitor, parts: readonly Part[], crush: Crush): TreeEntry | undefined {
+export function hostOf({ name, address }: Monitor, parts: readonly CephExport[], crush: Crush): TreeEntry | undefined {
   const hosts = crush.entries.filter(({ type }) => type === 'host');
   const short = (host: string): string => host.split('.')[0].toLowerCase();
   const named = hosts.find((host) => host.name === name) ?? hosts.find((host) => short(host.name) === short(name));

@@ -1,5 +1,6 @@
 // The nodes, their attributes, and the quorum of masters.
 import { quote } from '@servicecut/errors';
+import type { Place } from '../cluster.js';
 import { refuseBlockBy, refuseIncomplete, refuseMismatch } from '../exports.js';
 import { addQuorum, assumeNoQuorum } from '../quorum.js';
 import { COUNTED, type ReplicaMap } from '../replica-map.js';
@@ -8,10 +9,28 @@ import type { SearchExport, SearchNode } from './export.js';
 
 type Part = Named<SearchExport>;
 
+/** Attributes are named by whoever set the cluster up. These are the usual names, the most telling first. */
+const ZONES = [/^zone$/, /(^|[._-])zone([._-]?id)?$/, /(^|[._-])rack([._-]?id)?$/];
+
+function placeNodes(map: ReplicaMap, listings: readonly SearchNode[][]): void {
+  map.places = (): Place[] => {
+    const nodes = listings.flat();
+    const known = [...new Set(nodes.flatMap(({ attributes = {} }) => Object.keys(attributes)))];
+    const [key] = ZONES.flatMap((pattern) => known.filter((name) => pattern.test(name)));
+    const zones = new Map<string, string>();
+    for (const { name, attributes } of nodes) if (attributes?.[key]) zones.set(name, attributes[key]);
+    return map.nodes.map(({ id }) => ({ zone: zones.get(id) }));
+  };
+}
+
 export function addNodes(map: ReplicaMap, parts: readonly Part[], blockBy: string | undefined): void {
   const full = parts.filter(({ everyNode }) => everyNode);
   for (const { name } of full[0]?.nodes ?? []) map.node(name);
   map.listsEveryNode = full.length > 0;
+  placeNodes(
+    map,
+    parts.map(({ nodes = [] }) => nodes),
+  );
   for (const { file, nodes = [], everyNode } of parts) {
     const stranger = map.listsEveryNode ? nodes.find(({ name }) => map.find(name) === undefined) : undefined;
     if (stranger || (everyNode && nodes.length !== full[0].nodes?.length))

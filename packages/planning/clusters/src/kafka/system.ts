@@ -2,6 +2,7 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { counted, someOf } from '@servicecut/errors/internal';
+import type { Place } from '../cluster.js';
 import { refuseIncomplete, refuseMismatch } from '../exports.js';
 import { addQuorum, assumeNoQuorum } from '../quorum.js';
 import { COUNTED, type Group, RESERVE, ReplicaMap } from '../replica-map.js';
@@ -130,6 +131,20 @@ function addBrokers(map: ReplicaMap, parts: readonly Part[], topics: readonly To
   }
 }
 
+/** The exports give no racks, and do not say that a broker is down: only that none of its replicas is in sync. */
+function placeBrokers(map: ReplicaMap): void {
+  map.places = (): Place[] => {
+    const [lags, counts, votes] = [new Set<number>(), new Set<number>(), new Set<number>()];
+    for (let item = 0; item < map.ids.length; item++)
+      for (let copy = map.start[item]; copy < map.start[item + 1]; copy++)
+        (map.groupOf[item].storesNothing ? votes : map.role[copy] === COUNTED ? counts : lags).add(map.holder[copy]);
+    return map.nodes.map((_, node) => ({
+      role: votes.has(node) && !lags.has(node) && !counts.has(node) ? 'controller' : 'broker',
+      trouble: lags.has(node) && !counts.has(node) ? 'out of sync' : undefined,
+    }));
+  };
+}
+
 function combine(parts: Part[], { need, blockBy, weightBy }: Choices): ReplicaMap {
   if (blockBy !== undefined)
     refuse(
@@ -146,6 +161,7 @@ function combine(parts: Part[], { need, blockBy, weightBy }: Choices): ReplicaMa
     need === undefined ? [...map.ids.keys()].filter((item) => map.groupOf[item].need === undefined) : [],
   );
   addBrokers(map, parts, topics);
+  placeBrokers(map);
   doubtScope(map, parts, topics);
   if (noIsr) map.assumptions.push('The assignment has no ISR, so every replica is taken to be in sync.');
   const defaulted = parts

@@ -1,5 +1,6 @@
 import { quote } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';
+import type { Place } from '../cluster.js';
 import { refuseBlockBy, refuseIncomplete, refuseMismatch } from '../exports.js';
 import { type Group, type Outlook, ReplicaMap } from '../replica-map.js';
 import type { Choices, Named, System } from '../system.js';
@@ -38,12 +39,21 @@ function joined<Entry>(
   return [...found.values()];
 }
 
+function placeOf({ labels, ready, cordoned }: KubeNode): Place {
+  const zone = labels['topology.kubernetes.io/zone'] ?? labels['failure-domain.beta.kubernetes.io/zone'];
+  return { zone: zone ? String(zone) : undefined, trouble: ready ? (cordoned ? 'cordoned' : undefined) : 'not ready' };
+}
+
 function addNodes(map: ReplicaMap, nodes: readonly KubeNode[], { blockBy, warn }: Choices): void {
   for (const { name, labels } of nodes) {
     const label = blockBy !== undefined && Object.hasOwn(labels, blockBy) ? String(labels[blockBy]) : undefined;
     map.nodes[map.node(name)].block = label || undefined;
   }
   map.listsEveryNode = nodes.length > 0;
+  map.places = (): Place[] => {
+    const places = new Map(nodes.map((node) => [node.name, placeOf(node)]));
+    return map.nodes.map(({ id }) => places.get(id) ?? {});
+  };
   const unready = nodes.filter(({ ready }) => !ready).map(({ name }) => name);
   if (unready.length > 0)
     warn(`a drain waits for pods to end, which they cannot on a node that is not ready: ${someOf(unready)}`);

@@ -1,5 +1,6 @@
 // A slot needs its master or a replica that can take over, and a majority of the masters must stay to vote.
 import { counted, grouped } from '@servicecut/errors/internal';
+import type { Place } from '../cluster.js';
 import { refuseBlockBy, refuseMismatch } from '../exports.js';
 import { addQuorum } from '../quorum.js';
 import { COUNTED, type Group, PRESENT, RESERVE, ReplicaMap } from '../replica-map.js';
@@ -65,6 +66,12 @@ function combine(parts: Named<RedisExport>[], { blockBy, weightBy }: Choices): R
   const map = new ReplicaMap(weightBy);
   map.listsEveryNode = true;
   for (const { name, host } of nodes) map.nodes[map.node(name)].block = (blockBy && host) || undefined;
+  map.places = (): Place[] => {
+    const places: Place[] = [];
+    for (const node of nodes)
+      places[map.node(node.name)] = { host: node.host || undefined, trouble: isHealthy(node) ? undefined : 'failing' };
+    return places;
+  };
   const replicasOf = new Map(nodes.map(({ id }): [string | undefined, RedisNode[]] => [id, []]));
   for (const node of nodes) replicasOf.get(node.master)?.push(node);
   const receiving = new Set(
