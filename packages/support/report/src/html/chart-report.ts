@@ -1,7 +1,9 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
 import script from '../page/chart-page.ts?page';
 import { type Chart, type ChartReport, hasCategories } from './chart.js';
-import { pageOf } from './document.js';
+import { PICTURES, pageOf, TOOLS } from './document.js';
+import { section, tag } from './markup.js';
+import { plainTable } from './plain-table.js';
 
 function validate(chart: Chart): void {
   const refuse = (problem: string, fix: string): never => {
@@ -15,10 +17,21 @@ function validate(chart: Chart): void {
 /** A self-contained HTML page of charts and tables. */
 export function chartReport(report: ChartReport): string {
   if (!Array.isArray(report?.charts)) throw badArgument('charts', 'a list', report?.charts);
-  const { title, verdict, charts, tables = [], notes = [] } = report;
+  const { charts, tables = [], notes = [] } = report;
   charts.forEach(validate);
-  const json = JSON.stringify({ charts, tables, notes }, (_, value) =>
+  const json = JSON.stringify({ charts, tables }, (_, value) =>
     typeof value === 'bigint' ? { bigint: String(value) } : value,
   );
-  return pageOf({ title, verdict, json, script });
+  const body = [
+    PICTURES,
+    tables.map((table) => plainTable(table, 'fallback')),
+    TOOLS,
+    notes.length > 0 &&
+      section(
+        'Notes',
+        '',
+        notes.map((note) => tag('p', {}, note)),
+      ),
+  ];
+  return pageOf(report, body, { json, script });
 }

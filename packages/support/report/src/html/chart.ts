@@ -1,4 +1,5 @@
 import type { Table } from '../table.js';
+import type { Provenance } from './context.js';
 
 /** One measurement. One that its axes cannot place, such as NaN or 0 on a log axis, is left out and counted. */
 export interface Point {
@@ -43,6 +44,8 @@ export interface ChartReport {
   readonly charts: readonly Chart[];
   readonly tables?: readonly (Table & { readonly title: string })[];
   readonly notes?: readonly string[];
+  readonly warnings?: readonly string[];
+  readonly provenance?: Provenance;
 }
 
 /** Whether the x axis holds names rather than amounts. */

@@ -1,4 +1,8 @@
 import { findIndices, type Network } from '@servicecut/network';
+import type { Survey } from '../cluster/survey.js';
+import type { Answer } from './answer.js';
+import type { Provenance } from './context.js';
+import { MOST_ROWS } from './plain-table.js';
 
 /** A network, and an answer about it. */
 export interface NetworkReport {
@@ -6,7 +10,7 @@ export interface NetworkReport {
   /** The answer, in a sentence or two. */
   readonly verdict: string;
   readonly network: Network;
-  /** The price of each candidate block on its own, as `rank` gives them. */
+  /** The price of each candidate block on its own, as `rank` gives them. A replica map's page does not use it. */
   readonly blocks: readonly {
     readonly id: string;
     readonly size: number;
@@ -17,6 +21,15 @@ export interface NetworkReport {
   readonly evict: readonly string[];
   /** What to call a block; `location` suits a network from `blockPerLocation`. */
   readonly unit?: 'block' | 'location';
+  readonly answer?: Answer;
+  readonly warnings?: readonly string[];
+  readonly assumptions?: readonly string[];
+  readonly provenance?: Provenance;
+  /** A schedule, in place of `evict`, and the blocks that fit in no wave. */
+  readonly waves?: readonly (readonly string[])[];
+  readonly stuck?: readonly string[];
+  /** For a cluster's network: its hosts, racks and pools. */
+  readonly survey?: Survey;
 }
 
 /** The same shape with plain arrays, as JSON gives it back. */
@@ -39,6 +52,10 @@ export interface NetworkData {
   readonly impact: readonly number[];
   readonly admissible: readonly boolean[];
   readonly evict: readonly number[];
+  /** The blocks of a schedule with their waves, which are null for the stuck. */
+  readonly waves: readonly (readonly [block: number, wave: number | null])[];
+  /** Whether the markup says all there is to say of who the answer cuts off. */
+  readonly isListed: boolean;
 }
 
 function plain<T>(value: T): Plain<T> {
@@ -48,7 +65,9 @@ function plain<T>(value: T): Plain<T> {
 }
 
 /** Reduces a report to what its page needs. */
-export function networkData({ network, blocks, evict, unit = 'block' }: NetworkReport): NetworkData {
+export function networkData(report: NetworkReport): NetworkData {
+  const { network, blocks, evict, unit = 'block', waves = [], stuck = [], answer } = report;
+  const numbers = waves.flatMap((wave, at) => wave.map(() => at + 1));
   const { size: _size, ...nodes } = network.nodes;
   return {
     unit,
@@ -66,5 +85,7 @@ export function networkData({ network, blocks, evict, unit = 'block' }: NetworkR
     impact: blocks.map(({ impact }) => impact),
     admissible: blocks.map(({ admissible }) => admissible),
     evict: findIndices(network, 'block', evict),
+    waves: findIndices(network, 'block', [...waves.flat(), ...stuck]).map((block, at) => [block, numbers[at] ?? null]),
+    isListed: answer !== undefined && (answer.lost ? answer.lost.rows.length <= MOST_ROWS : evict.length === 0),
   };
 }

@@ -1,12 +1,24 @@
 import { badArgument } from '@servicecut/errors';
 import { checkNetwork } from '@servicecut/network/internal';
+import { clusterSections } from '../cluster/sections.js';
 import script from '../page/network-page.ts?page';
-import { pageOf } from './document.js';
+import { moreReasons } from './answer.js';
+import { PICTURES, pageOf, TOOLS } from './document.js';
 import { type NetworkReport, networkData } from './network-data.js';
+import { plainTable } from './plain-table.js';
+import { evictionOf, scheduleOf } from './schedule.js';
 
-/** A self-contained HTML page that draws a network and shows what any eviction cuts off. It holds the whole network. */
+/**
+ * A self-contained HTML page about a network. A replica map is drawn as a cluster, with no script. The page of any
+ * other network holds all of it, and shows what any eviction cuts off.
+ */
 export function networkReport(report: NetworkReport): string {
   checkNetwork(report?.network);
   if (!Array.isArray(report.blocks)) throw badArgument('blocks', "a ranking's blocks", report.blocks);
-  return pageOf({ title: report.title, verdict: report.verdict, json: JSON.stringify(networkData(report)), script });
+  const { lost, ranking } = report.answer ?? {};
+  const lists = [evictionOf(report), moreReasons(report.answer), lost && plainTable(lost)];
+  if (report.network.replicaMap)
+    return pageOf(report, [clusterSections(report), lists, ranking && plainTable(ranking)]);
+  const body = [PICTURES, scheduleOf(report), lists, ranking && plainTable(ranking, 'fallback'), TOOLS];
+  return pageOf(report, body, { json: JSON.stringify(networkData(report)), script });
 }

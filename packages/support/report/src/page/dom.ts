@@ -34,7 +34,7 @@ export function embeddedJson(): string {
   return strFromU8(inflateSync(strToU8(atob(document.getElementById('data')?.textContent ?? ''), true)));
 }
 
-/** Adds to the page, below the verdict. */
-export function show(...sections: Element[]): void {
-  document.querySelector('main')?.append(...sections);
+/** Adds to the page. Tools are not printed, and stand in for the plain tables on a screen. */
+export function show(place: 'pictures' | 'tools', ...sections: Element[]): void {
+  document.getElementById(place)?.append(...sections);
 }

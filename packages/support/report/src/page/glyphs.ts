@@ -52,7 +52,7 @@ export function glyphLegend(greatest: number): HTMLElement {
     'div',
     { class: 'legend' },
     html('span', {}, 'Impact alone: 0', ramp, grouped(greatest)),
-    entry('may go', {}),
+    entry('no protection in the way', {}),
     entry('kept by a protection', { shape: 'guarded' }),
     entry('not resident', { shape: 'absent' }),
     entry('evicted in the answer', { evicted: true }),

@@ -23,12 +23,14 @@ const greatest = graph.impact[graph.byImpact[0]] ?? 0;
 const colourOf = impactColours(greatest);
 const evicted: ReadonlySet<number> = new Set(data.evict);
 const whole = fitsWhole(graph) ? tierColumns(graph, [...graph.names.keys()]) : undefined;
+const waves = new Map(data.waves);
 let chosen = evicted;
 
 const picture = html('div', { class: 'scroll' });
 const extent = html('span');
 const status = html('p', { role: 'status' });
 const lost = html('div');
+const effect = html('section', { class: 'wide' }, html('h2', {}, 'What the choice cuts off'), status, lost);
 const reset = html('button', {}, 'Back to the answer');
 const table = blockTable();
 
@@ -62,7 +64,7 @@ function draw(next: ReadonlySet<number>): void {
   const outage = outageOf(data, chosen);
   const { stranded } = outage;
   const columns = whole ?? tierColumns(graph, neighbourhoodOf(graph, chosen, stranded));
-  picture.replaceChildren(tierDrawing({ graph, columns, colourOf, evicted, chosen, stranded, choose }));
+  picture.replaceChildren(tierDrawing({ graph, columns, colourOf, evicted, waves, chosen, stranded, choose }));
   const all = counted(graph.origin, unit);
   const centre = chosen.size > 0 ? 'the choice' : 'the dearest';
   extent.textContent = whole ? `All ${all}.` : `${grouped(columns.flat().length - 1)} of ${all}, around ${centre}.`;
@@ -72,6 +74,7 @@ function draw(next: ReadonlySet<number>): void {
       ? dataTable(lostTable(data.demands, outage.lost), { label: 'demands cut off', pageRows: 10 })
       : '',
   );
+  effect.hidden = data.isListed && chosen === evicted;
   reset.ariaDisabled = String(chosen === evicted);
   for (const button of table.querySelectorAll<HTMLElement>('[data-block]')) {
     button.ariaPressed = String(chosen.has(Number(button.dataset.block)));
@@ -84,6 +87,7 @@ if (!whole && graph.byImpact.length > 0) {
   const help = `How many ${unit}s each tier has at each order of impact. Click a cell to choose its dearest.`;
   const heading = html('h2', {}, 'The whole network');
   show(
+    'pictures',
     html(
       'section',
       { class: 'wide' },
@@ -95,14 +99,20 @@ if (!whole && graph.byImpact.length > 0) {
 }
 const help = ` Choose one by click, or by arrow keys and Enter; hold Shift to choose several.`;
 show(
+  'pictures',
   html(
     'section',
     { class: 'wide' },
     html('h2', {}, whole ? 'The network' : 'The neighbourhood'),
-    html('div', { class: 'bar' }, html('span', { class: 'muted' }, extent, help), reset),
+    html(
+      'div',
+      { class: 'bar' },
+      html('span', { class: 'muted' }, extent, html('span', { class: 'help' }, help)),
+      reset,
+    ),
     picture,
     glyphLegend(greatest),
   ),
-  html('section', {}, html('h2', {}, 'Who is cut off'), status, lost),
-  html('section', {}, html('h2', {}, `Each ${unit} on its own`), table),
+  effect,
 );
+show('tools', html('section', { class: 'wide' }, html('h2', {}, `Each ${unit} on its own`), table));

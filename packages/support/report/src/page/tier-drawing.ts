@@ -1,3 +1,4 @@
+import { shortNames } from '../short-names.js';
 import { grouped, printable } from '../text.js';
 import type { BlockGraph } from './block-graph.js';
 import { type Choose, chooses } from './choice.js';
@@ -10,6 +11,8 @@ export interface Scene {
   readonly columns: readonly number[][];
   readonly colourOf: (impact: number) => string;
   readonly evicted: ReadonlySet<number>;
+  /** Null for a block that is stuck. */
+  readonly waves: ReadonlyMap<number, number | null>;
   readonly chosen: ReadonlySet<number>;
   readonly stranded: ReadonlySet<number>;
   readonly choose: Choose;
@@ -27,20 +30,14 @@ const NARROWEST_COLUMN = 145;
 const ROW = 42;
 const TOP = 28;
 const LEFT = 48;
-const LETTER = 7.5;
+/** The width of a digit in a wide font. A name that overran would lose the end that tells it apart. */
+const LETTER = 8.3;
 const ARROWS: Record<string, [columns: number, rows: number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],
   ArrowDown: [0, 1],
 };
-
-/** Keeps both ends, since the names in one network tend to differ only at one of them. */
-function shortened(name: string, most: number): string {
-  const letters = Array.from(printable(name));
-  const half = Math.floor((most - 1) / 2);
-  return letters.length > most ? `${letters.slice(0, half).join('')}…${letters.slice(-half).join('')}` : name;
-}
 
 function lookOf({ graph, colourOf, evicted, chosen, stranded }: Scene, block: number): Look {
   const impact = graph.impact[block];
@@ -53,24 +50,33 @@ function lookOf({ graph, colourOf, evicted, chosen, stranded }: Scene, block: nu
   };
 }
 
-function blockMark(scene: Scene, block: number, { x, y }: Place, letters: number): SVGElement {
+function blockMark(scene: Scene, block: number, { x, y }: Place, shortName: string): SVGElement {
   const look = lookOf(scene, block);
   const name = scene.graph.names[block];
   const impact = scene.graph.impact[block];
   const price = look.shape === 'origin' ? '' : impact === undefined ? 'not resident' : grouped(impact);
+  const wave = scene.waves.get(block);
+  const turn = wave === null ? '✕ stuck' : wave !== undefined && `wave ${wave}`;
   const mark = svg(
     'g',
     { transform: `translate(${x} ${y})` },
     svg('title', {}, name),
     glyphOf(look),
-    svg('text', { x: 19, y: -5, class: 'name' }, shortened(name, letters)),
-    svg('text', { x: 19, y: 14, class: 'price' }, price),
+    svg('text', { x: 19, y: -5, class: 'name' }, shortName),
+    svg(
+      'text',
+      { x: 19, y: 14, class: 'price' },
+      turn && svg('tspan', { class: wave === null ? 'wave stuck' : 'wave' }, turn),
+      turn && ' · ',
+      price,
+    ),
   );
   if (look.shape === 'origin') return mark;
   const facts = [
     name,
     impact === undefined ? price : `impact ${price}`,
     look.shape === 'guarded' && 'not admissible',
+    turn,
     look.evicted && 'evicted in the answer',
     look.ring === 'stranded' && 'loses a route',
   ];
@@ -114,11 +120,17 @@ export function tierDrawing(scene: Scene): SVGElement {
   const places = new Map<number, Place>();
   const marks = new Map<number, SVGElement>();
   const room = (column: number): number => (column === columns.length - 1 ? 0.65 * step : step - 20);
+  const drawn = columns.flat();
   for (const [column, blocks] of columns.entries()) {
+    // Against every block drawn, so that a name is not mistaken for one in another column.
+    const names = shortNames(
+      drawn.map((block) => graph.names[block]),
+      Math.floor((room(column) - 20) / LETTER),
+    );
     for (const [row, block] of blocks.entries()) {
       const place = { x: LEFT + column * step, y: TOP + (height * (row + 0.5)) / blocks.length, column, row };
       places.set(block, place);
-      marks.set(block, blockMark(scene, block, place, Math.floor((room(column) - 20) / LETTER)));
+      marks.set(block, blockMark(scene, block, place, names[drawn.indexOf(block)]));
     }
   }
   const headings = columns.map(([block], column) => {
@@ -140,7 +152,14 @@ export function tierDrawing(scene: Scene): SVGElement {
     svg('path', { d: 'M0-3L6 0L0 3Z', fill: 'var(--link)' }),
   );
   const width = LEFT + step * (columns.length - 0.35);
-  const drawing = svg('svg', { class: 'tiers', width, height: TOP + height, role: 'group', 'aria-label': 'The tiers' });
+  const drawing = svg('svg', {
+    class: 'tiers',
+    width,
+    height: TOP + height,
+    viewBox: `0 0 ${width} ${TOP + height}`,
+    role: 'group',
+    'aria-label': 'The tiers',
+  });
   drawing.append(arrow, ...headings, ...linkMarks(scene, places), ...marks.values());
 
   const first = [...chosen].find((block) => marks.has(block)) ?? columns[1]?.[0];
