@@ -1,5 +1,4 @@
-import { writeOutput } from '@servicecut/command-line/actions';
-import type { ChartReport, Point, Series } from '@servicecut/report/html';
+import type { Point, Series } from '@servicecut/report/html';
 
 /** One series for each policy. */
 export function seriesByPolicy<Result extends { policy: string }>(
@@ -8,13 +7,4 @@ export function seriesByPolicy<Result extends { policy: string }>(
 ): Series[] {
   const names = [...new Set(results.map(({ policy }) => policy))];
   return names.map((name) => ({ name, points: results.filter(({ policy }) => policy === name).map(pointOf) }));
-}
-
-export async function writeCharts(
-  path: string | undefined,
-  input: string | undefined,
-  report: () => ChartReport,
-): Promise<void> {
-  if (path !== undefined)
-    await writeOutput(path, (await import('@servicecut/report/html')).chartReport(report()), input);
 }

@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
-import type { Progress } from '@servicecut/command-line/actions';
 import { quote, ServicecutError, within } from '@servicecut/errors';
 import { loadTrace, type TraceOptions } from '@servicecut/formats/node';
 import { parseQuantity } from '@servicecut/network';
@@ -8,6 +7,7 @@ import { grouped } from '@servicecut/report';
 import { holdTrace, requestCounts, type Simulation, type TraceBatch, workload } from '@servicecut/simulator';
 import { checkHeld, MOST_HELD_REQUESTS } from '@servicecut/simulator/internal';
 import { percentOf } from './shares.js';
+import type { Reporter } from './warnings.js';
 
 export interface TraceFlags extends TraceOptions {
   workload?: string;
@@ -23,10 +23,10 @@ const STRETCH = 1 << 16;
 export class TraceInput {
   readonly name: string;
   readonly #flags: TraceFlags;
-  readonly #progress: Progress;
+  readonly #progress: Reporter;
   #inMemory: { readonly batches: Iterable<TraceBatch>; readonly requests: number } | undefined;
 
-  constructor(file: string | undefined, flags: TraceFlags, progress: Progress) {
+  constructor(file: string | undefined, flags: TraceFlags, progress: Reporter) {
     const { workload: spec, seed } = flags;
     if ((file === undefined) === (spec === undefined))
       throw new ServicecutError('bad-argument', 'give either a trace or --workload');

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { launchBrowser } from '../../../tooling/testing/browser.js';
 import { EXAMPLE, runApp } from '../../../tooling/testing/commands.js';
-import { scratchFolder } from '../../../tooling/testing/scratch.js';
+import { scratchFile, scratchFolder } from '../../../tooling/testing/scratch.js';
 
 function csvOf(...args) {
   return runApp('bench', [...args, '--csv'])
@@ -30,6 +30,20 @@ test('a matrix gives its unrounded rows as CSV, and a page with each run on it',
     .locator('figure')
     .evaluateAll((figures) => figures.map((figure) => figure.querySelectorAll('.panels [aria-label=dot] > *').length));
   expect(dots).toEqual([4, 8, 8, 8, 2]);
+});
+
+test('a simulation leads with its finding, and needs no script for its warnings and tables', async (context) => {
+  // A loop over 500 keys, on which LRU always misses until all of them fit.
+  const file = scratchFile('loop.txt', Array.from({ length: 5000 }, (_, at) => `k${at % 500}\n`).join(''));
+  const report = join(scratchFolder(), 'trace.html');
+  const { stderr } = runApp('bench', ['trace', file, '--policy', 'fifo,belady', '--capacity', 4, '--report', report]);
+  const page = await (await launchBrowser(context)).newPage({ javaScriptEnabled: false });
+  await page.goto(pathToFileURL(report).href);
+  expect(await page.textContent('h1')).toMatch(/^No policy without foresight beats lru here\. fifo equals .* belady/);
+  expect(`warning: ${await page.innerText('.warnings li')}\n`).toBe(stderr);
+  expect(await page.locator('tbody tr:visible').count()).toBe(2);
+  expect(await page.innerText('.provenance')).toContain('servicecut-bench trace loop.txt --policy');
+  expect(await page.innerText('body')).not.toContain('/');
 });
 
 test('stream and network give unrounded CSV, though not together with JSON', () => {

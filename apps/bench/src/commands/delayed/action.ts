@@ -1,5 +1,6 @@
-import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
+import { counted } from '@servicecut/errors/internal';
 import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import {
   type DelayedResult,
@@ -11,8 +12,11 @@ import {
 } from '@servicecut/simulator';
 import { MOST_OPTIMAL_REQUESTS, needsFuture } from '@servicecut/simulator/internal';
 import { type OptimalResult, optimalSchedule } from '@servicecut/simulator/optimal';
-import { seriesByPolicy, writeCharts } from '../../curves.js';
+import { seriesByPolicy } from '../../curves.js';
+import { findingOf } from '../../finding.js';
+import { writeCharts } from '../../page.js';
 import { type TraceFlags, TraceInput } from '../../trace-input.js';
+import { type Reporter, Warnings } from '../../warnings.js';
 
 interface Flags extends TraceFlags, DeliveryFlags {
   fetchSteps?: number;
@@ -40,7 +44,7 @@ function delayOf({ fetchSteps, fetchTime }: Flags): FetchDelay {
 }
 
 /** Access logs and oracleGeneral files have whole seconds, which makes all requests of one second simultaneous. */
-async function* warningOfWholeSeconds(trace: Trace, progress: Progress): AsyncGenerator<TraceBatch> {
+async function* warningOfWholeSeconds(trace: Trace, progress: Reporter): AsyncGenerator<TraceBatch> {
   let [isWhole, hasTies, last] = [true, false, Number.NaN];
   for await (const batch of trace) {
     const { times = [] } = batch;
@@ -57,7 +61,7 @@ async function* warningOfWholeSeconds(trace: Trace, progress: Progress): AsyncGe
     );
 }
 
-async function run(file: string | undefined, flags: Flags, progress: Progress): Promise<Result[]> {
+async function run(file: string | undefined, flags: Flags, progress: Reporter): Promise<Result[]> {
   const { seed, forceAdmission, timeLimit } = flags;
   const policies = (flags.policy ?? ['lru', 'lru-mad']).map((name) => (/^optimal$/i.test(name) ? 'optimal' : name));
   const delay = delayOf(flags);
@@ -123,13 +127,21 @@ function boundText({ capacity, optimal, lowerBound }: Result): string[] {
 
 export async function delayedCommand(file: string | undefined, flags: Flags): Promise<void> {
   checkOutput(flags.report, file);
-  const results = await Progress.during((progress) => run(file, flags, progress));
+  const warnings = new Warnings();
+  const results = await warnings.during((progress) => run(file, flags, progress));
   const { requests, latencyUnit: unit } = results[0];
   const summary = `${grouped(requests)} requests; latencies are in ${unit}.`;
   const series = seriesByPolicy(results, ({ capacity, meanLatency }) => ({ x: capacity, y: meanLatency }));
-  await writeCharts(flags.report, file, () => ({
+  await writeCharts({ report: flags.report, file, warnings: warnings.given }, () => ({
     title: `servicecut-bench delayed: ${file ?? flags.workload}`,
-    verdict: summary,
+    verdict: findingOf(
+      results.map(({ policy, capacity, meanLatency }) => ({
+        policy,
+        capacity: counted(capacity, 'object'),
+        value: meanLatency,
+      })),
+      { name: 'mean latency', unit },
+    ),
     charts: [
       {
         title: 'Mean latency',
@@ -140,7 +152,7 @@ export async function delayedCommand(file: string | undefined, flags: Flags): Pr
       },
     ],
     tables: [{ title: 'Results', ...resultTable(results) }],
-    notes: results.flatMap(boundText),
+    notes: [summary, ...results.flatMap(boundText)],
   }));
   deliver(flags, {
     json: () => ({ results }),

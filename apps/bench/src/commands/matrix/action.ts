@@ -1,13 +1,6 @@
 import { constants } from 'node:os';
 import { dirname, relative } from 'node:path';
-import {
-  checkOutput,
-  type DeliveryFlags,
-  deliver,
-  Progress,
-  warn,
-  writeOutput,
-} from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
 import { openGpuAccumulator } from '@servicecut/gpu-accumulator/node';
 import {
   type Crossover,
@@ -24,6 +17,8 @@ import { matrixCharts, runMatrix } from '@servicecut/matrix/node';
 import { redisExecutor } from '@servicecut/matrix/redis';
 import { type Cell, printable, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import { type BackendFlags, withBackend } from '../../backend.js';
+import { writeCharts } from '../../page.js';
+import { Warnings } from '../../warnings.js';
 
 interface MatrixFlags extends BackendFlags, DeliveryFlags, Partial<Omit<MatrixPlan, 'length'>> {
   out: string;
@@ -97,17 +92,15 @@ export async function matrixCommand(flags: MatrixFlags): Promise<void> {
   // The run makes its own folder and those above it, so a report may go there before they exist.
   if (flags.report !== undefined && relative(dirname(flags.report), flags.out).startsWith('..'))
     checkOutput(flags.report);
+  const warnings = new Warnings();
   const crossover = await crossoverOf(flags);
   const run = (executor: Executor): Promise<Result[]> => runResumably(flags, executor, crossover);
   const results = await (flags.redis === undefined
     ? withBackend(flags, (accumulator) => run(localExecutor(accumulator)))
-    : run(redisExecutor({ url: flags.redis, jobPackets: flags.jobPackets, onWarning: warn })));
+    : run(redisExecutor({ url: flags.redis, jobPackets: flags.jobPackets, onWarning: warnings.warn })));
   const rows = rowsOf(results);
   const devices = [...new Set(results.map(({ device }) => device))];
-  if (flags.report !== undefined) {
-    const { chartReport } = await import('@servicecut/report/html');
-    await writeOutput(flags.report, chartReport(await matrixCharts(flags.out, planOf(flags), results)));
-  }
+  await writeCharts({ ...flags, warnings: warnings.given }, () => matrixCharts(flags.out, planOf(flags), results));
   deliver(flags, {
     json: () => ({ rows, devices, crossover }),
     csv: () => tableOf(rows),

@@ -1,4 +1,4 @@
-import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { loadPlacementTrace, type PlacementTraceOptions } from '@servicecut/formats/node';
 import {
@@ -9,8 +9,9 @@ import {
 } from '@servicecut/placement';
 import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import type { Chart } from '@servicecut/report/html';
-import { writeCharts } from '../../curves.js';
+import { writeCharts } from '../../page.js';
 import { percentOf } from '../../shares.js';
+import { type Reporter, Warnings } from '../../warnings.js';
 
 interface Flags extends PlacementTraceOptions, DeliveryFlags {
   workload?: string;
@@ -53,7 +54,7 @@ function distinctKeys(ids: Int32Array): number {
   return seen.reduce((sum, one) => sum + one, 0);
 }
 
-async function readInput(file: string | undefined, flags: Flags, progress: Progress): Promise<Input> {
+async function readInput(file: string | undefined, flags: Flags, progress: Reporter): Promise<Input> {
   if ((file === undefined) === (flags.workload === undefined)) refuse(undefined, 'give either a trace or --workload');
   const declared = flags.nodes && declaredNames(flags.nodes);
   const listed = Math.max(2, flags.latency?.length ?? 0, flags.capacity?.length ?? 0);
@@ -146,11 +147,12 @@ function charts({ results, requests, breakEven }: PlacementComparison, cost: num
 export async function placementCommand(file: string | undefined, flags: Flags): Promise<void> {
   const { remotePenalty, migrationCost } = flags;
   checkOutput(flags.report, file);
-  const input = await Progress.during((progress) => readInput(file, flags, progress));
+  const warnings = new Warnings();
+  const input = await warnings.during((progress) => readInput(file, flags, progress));
   const latencies = forEachNode('--latency', flags.latency ?? [100], input.names);
   const capacities = capacitiesOf(flags.capacity ?? ['inf'], input);
   const system = { latencies, capacities, remotePenalty, migrationCost };
-  const comparison = await Progress.during(async (progress) =>
+  const comparison = await warnings.during(async (progress) =>
     comparePlacements(input.trace, system, flags.strategy, { onProgress: progress.of('simulating') }),
   );
   const nodes = input.names.map((node, at) => ({
@@ -162,9 +164,9 @@ export async function placementCommand(file: string | undefined, flags: Flags): 
   const verdict = verdictOf(comparison, migrationCost);
   const isLoose = !comparison.oracleIsExact && comparison.results.some(({ strategy }) => strategy === 'oracle');
   const notes = isLoose ? ['The oracle ignores capacities, so its cost is only a lower bound.'] : [];
-  await writeCharts(flags.report, file, () => ({
+  await writeCharts({ report: flags.report, file, warnings: warnings.given }, () => ({
     title: `servicecut-bench placement: ${file ?? flags.workload}`,
-    verdict,
+    verdict: verdict.replaceAll('\n', ' '),
     charts: charts(comparison, migrationCost),
     tables: [
       { title: 'Results', ...resultTable(comparison) },

@@ -1,9 +1,13 @@
-import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/command-line/actions';
+import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
+import { counted } from '@servicecut/errors/internal';
 import { loadPrefixTrace } from '@servicecut/formats/node';
 import { grouped, rounded, tableOf, tableText } from '@servicecut/report';
 import { type PrefixResult, simulatePrefixes } from '@servicecut/simulator';
 import { needsFuture } from '@servicecut/simulator/internal';
-import { seriesByPolicy, writeCharts } from '../../curves.js';
+import { seriesByPolicy } from '../../curves.js';
+import { findingOf } from '../../finding.js';
+import { writeCharts } from '../../page.js';
+import { Warnings } from '../../warnings.js';
 
 interface Flags extends DeliveryFlags {
   policy?: string[];
@@ -16,9 +20,10 @@ const hitRatio = ({ hits, blockRequests }: PrefixResult): number => hits / (bloc
 
 export async function prefixCommand(file: string, flags: Flags): Promise<void> {
   checkOutput(flags.report, file);
+  const warnings = new Warnings();
   const { policy: policies = ['lru-tail-first', 'impact', 'belady'], seed } = flags;
   const simulations = policies.flatMap((policy) => flags.capacity.map((capacity) => ({ policy, capacity, seed })));
-  const results = await Progress.during((progress) => {
+  const results = await warnings.during((progress) => {
     const onProgress = progress.of(simulations.some(needsFuture) ? 'reading' : 'simulating');
     const trace = loadPrefixTrace(file, { onWarning: progress.warn, onProgress });
     return simulatePrefixes(trace, simulations, { onProgress: progress.of('simulating') });
@@ -36,9 +41,16 @@ export async function prefixCommand(file: string, flags: Flags): Promise<void> {
     ]),
   };
   const series = seriesByPolicy(results, (result) => ({ x: result.capacity, y: hitRatio(result) }));
-  await writeCharts(flags.report, file, () => ({
+  await writeCharts({ report: flags.report, file, warnings: warnings.given }, () => ({
     title: `servicecut-bench prefix: ${file}`,
-    verdict: summary,
+    verdict: findingOf(
+      results.map((each) => ({
+        policy: each.policy,
+        capacity: counted(each.capacity, 'block'),
+        value: hitRatio(each),
+      })),
+      { name: 'hit ratio', moreIsBetter: true },
+    ),
     charts: [
       {
         title: 'Hit ratio',
@@ -49,6 +61,7 @@ export async function prefixCommand(file: string, flags: Flags): Promise<void> {
       },
     ],
     tables: [{ title: 'Results', ...table }],
+    notes: [summary],
   }));
   deliver(flags, { json: () => ({ results }), csv: () => tableOf(results), text: () => [summary, tableText(table)] });
 }

@@ -1,4 +1,4 @@
-import { answer, checkOutput, type DeliveryFlags, deliver, Progress, warn } from '@servicecut/command-line/actions';
+import { answer, checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { grouped, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import type { Chart } from '@servicecut/report/html';
@@ -14,8 +14,11 @@ import {
 } from '@servicecut/simulator';
 import { needsFuture } from '@servicecut/simulator/internal';
 import { simulateOnThreads } from '@servicecut/simulator/node';
-import { seriesByPolicy, writeCharts } from '../../curves.js';
+import { seriesByPolicy } from '../../curves.js';
+import { writeCharts } from '../../page.js';
 import { type TraceFlags, TraceInput } from '../../trace-input.js';
+import { type Reporter, Warnings } from '../../warnings.js';
+import { traceFinding } from './finding.js';
 
 interface Flags extends TraceFlags, DeliveryFlags {
   policy?: string[];
@@ -42,7 +45,7 @@ async function* through(trace: Trace, curve: LruCurve): AsyncGenerator<TraceBatc
 }
 
 /** Logs give a size of 0 for a 304 or a failed lookup, and an object stored at that size then hits for free. */
-async function* warningOfEmpty(trace: Trace, progress: Progress): AsyncGenerator<TraceBatch> {
+async function* warningOfEmpty(trace: Trace, progress: Reporter): AsyncGenerator<TraceBatch> {
   let empty = 0;
   for await (const batch of trace) {
     const { sizes = [] } = batch;
@@ -57,7 +60,7 @@ async function run(
   file: string | undefined,
   flags: Flags,
   curve: LruCurve | undefined,
-  progress: Progress,
+  progress: Reporter,
 ): Promise<SimulationResult[]> {
   const { policy: policies = ['lru'], seed, threads } = flags;
   const input = new TraceInput(file, flags, progress);
@@ -105,6 +108,14 @@ function resultTable(results: SimulationResult[]): Table {
   };
 }
 
+function curveTable(points: CurvePoint[]): Table {
+  const brief = points.filter((_, at) => (points.length - 1 - at) % Math.ceil(points.length / 16) === 0);
+  return {
+    columns: ['capacity', 'LRU miss ratio'],
+    rows: brief.map((point) => [point.capacity, rounded(point.missRatio, 4)]),
+  };
+}
+
 function charts(results: SimulationResult[], lru: CurvePoint[]): Chart[] {
   const xy = ({ capacity, missRatio }: CurvePoint): { x: number; y: number } => ({ x: capacity, y: missRatio });
   return (['objects', 'bytes'] as const).flatMap((unit) => {
@@ -141,34 +152,31 @@ export async function traceCommand(file: string | undefined, flags: Flags): Prom
   if (target !== undefined && target > 1)
     throw new ServicecutError('bad-argument', 'a miss ratio is at most 1', { fix: 'Write 10% as 0.1' });
   checkOutput(flags.report, file);
+  const warnings = new Warnings();
   const curve = flags.curve || flags.report || target !== undefined ? new LruCurve() : undefined;
-  const results = await Progress.during((progress) => run(file, flags, curve, progress));
+  const results = await warnings.during((progress) => run(file, flags, curve, progress));
   const points = curve && curvePoints(curve.misses(), curve.requests);
   const cliffs = cliffsOf(results, points);
-  for (const cliff of cliffs) warn(cliffText(cliff));
+  for (const cliff of cliffs) warnings.warn(cliffText(cliff));
   const targetCapacity = target === undefined ? undefined : curve?.capacityFor(target);
   const summary = `${grouped(results[0]?.requests ?? curve?.requests)} requests.${curve && target !== undefined ? ` ${targetText(curve, target)}` : ''}`;
-  await writeCharts(flags.report, file, () => ({
+  await writeCharts({ report: flags.report, file, warnings: warnings.given }, () => ({
     title: `servicecut-bench trace: ${file ?? flags.workload}`,
-    verdict: summary,
+    verdict: [traceFinding(results, curve as LruCurve), curve && target !== undefined && targetText(curve, target)]
+      .filter(Boolean)
+      .join(' '),
     charts: charts(results, points ?? []),
-    tables: results.length > 0 ? [{ title: 'Results', ...resultTable(results) }] : [],
-    notes: cliffs.map(cliffText),
+    tables:
+      results.length > 0
+        ? [{ title: 'Results', ...resultTable(results) }]
+        : [{ title: 'Points on the curve', ...curveTable(points ?? []) }],
+    notes: [`${grouped(curve?.requests ?? 0)} requests for ${grouped(curve?.keys ?? 0)} keys.`],
   }));
   answer(targetCapacity !== null);
   const shown = flags.curve ? points : undefined;
-  const brief = shown?.filter((_, at) => (shown.length - 1 - at) % Math.ceil(shown.length / 16) === 0);
   deliver(flags, {
     json: () => ({ results, cliffs, curve: shown, targetCapacity }),
     csv: () => (results.length > 0 ? tableOf(results) : tableOf(points ?? [])),
-    text: () => [
-      summary,
-      results.length > 0 && tableText(resultTable(results)),
-      brief &&
-        tableText({
-          columns: ['capacity', 'LRU miss ratio'],
-          rows: brief.map((point) => [point.capacity, rounded(point.missRatio, 4)]),
-        }),
-    ],
+    text: () => [summary, results.length > 0 && tableText(resultTable(results)), shown && tableText(curveTable(shown))],
   });
 }
