@@ -20,3 +20,6 @@ export const certificate = (): Option => new Option('--certificate <out>', 'writ
 export const report = (): Option => new Option('--report <out>', 'write the answer as an HTML page');
 export const timeLimit = (): Option =>
   new Option('--time-limit <seconds>', 'then give the best plan found').argParser(decimal).default(10);
+
+export const seed = (): Option =>
+  new Option('--seed <number>', 'fixes the random choices of the search').argParser(wholeNumber).default(1);

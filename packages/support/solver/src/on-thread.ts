@@ -24,13 +24,15 @@ function startThread(): Worker | undefined {
 }
 
 /** Undefined where there can be no thread. */
-export function solveOnThread(program: Program, seconds: number): Promise<Solution> | undefined {
+export function solveOnThread(program: Program, seconds: number, signal?: AbortSignal): Promise<Solution> | undefined {
+  if (signal?.aborted) return Promise.resolve(stopped('time-limit'));
   const worker = spare.take() ?? startThread();
   if (!worker) return undefined;
   let found = stopped('time-limit');
   return new Promise((resolve) => {
     const finish = (ending: Partial<Solution>, reusable: boolean): void => {
       clearTimeout(timer);
+      signal?.removeEventListener('abort', stop);
       worker.off('message', onMessage).off('error', onError).off('messageerror', onError).off('exit', onExit).unref();
       if (reusable) spare.keep(worker);
       else spare.drop(worker);
@@ -42,7 +44,9 @@ export function solveOnThread(program: Program, seconds: number): Promise<Soluti
     };
     const onError = (error: unknown): void => finish(failed(error), false);
     const onExit = (code: number): void => onError(`the solver's thread ended with code ${code}`);
-    const timer = setTimeout(() => finish(found, false), 1000 * seconds + GRACE_MS);
+    const stop = (): void => finish(found, false);
+    const timer = setTimeout(stop, 1000 * seconds + GRACE_MS);
+    signal?.addEventListener('abort', stop);
     worker.on('message', onMessage).on('error', onError).on('messageerror', onError).on('exit', onExit);
     try {
       worker.postMessage({ program, until: Date.now() + 1000 * seconds });

@@ -2,10 +2,11 @@ import { within } from '@servicecut/errors';
 import { counted } from '@servicecut/errors/internal';
 import { type Network, parseQuantity } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
-import { type FreePlan, free } from '@servicecut/routed-separation';
+import { type FreePlan, type FreeProgress, free } from '@servicecut/routed-separation';
 import { listed } from '../../names.js';
 import { effectOf, evictedTable, impossibleText, obstacleText, optimalityText, type PlanFlags } from '../../plans.js';
 import { ask } from '../../question.js';
+import { searching } from '../../search.js';
 
 function freeVerdict(plan: FreePlan, network: Network): string {
   const { evict, size, freed, impact, freeable } = plan;
@@ -16,10 +17,17 @@ function freeVerdict(plan: FreePlan, network: Network): string {
   return `Evict ${counted(evict.length, 'block')}: ${listed(network, 'block', evict, 20)}. ${effect} ${optimalityText(plan, 'an impact')}`;
 }
 
-export function freeCommand(files: string[], flags: PlanFlags & { size: string }): Promise<void> {
+function progressText({ impact, lowerBound }: FreeProgress): string {
+  return impact === null ? 'no plan yet' : `an impact of ${grouped(impact)}, at least ${grouped(lowerBound ?? 0)}`;
+}
+
+export function freeCommand(files: string[], flags: PlanFlags & { size: string; seed: number }): Promise<void> {
   const size = within('--size', () => parseQuantity(flags.size));
   return ask(files, flags, async ({ network }) => {
-    const plan = await free(network, { size, timeLimit: flags.timeLimit });
+    const plan = await searching((signal, update) => {
+      const onProgress = (progress: FreeProgress): void => update(progress.share, progressText(progress));
+      return free(network, { size, timeLimit: flags.timeLimit, seed: flags.seed, signal, onProgress });
+    });
     const { certificate, ...json } = plan;
     return {
       ...effectOf(network, plan.evict),

@@ -1,4 +1,4 @@
-import { Progress, splitIds } from '@servicecut/command-line/actions';
+import { splitIds } from '@servicecut/command-line/actions';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { counted } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
@@ -8,29 +8,20 @@ import { planWaves, type WavePlan, type WavesOptions } from '@servicecut/waves';
 import { listed, namesIn } from '../../names.js';
 import { ask, type QuestionFlags } from '../../question.js';
 import { outcomeOf } from '../../record.js';
+import { searching } from '../../search.js';
 import { questionOf, stuckReasons, verdictOf } from './wording.js';
 
 type WavesFlags = QuestionFlags & Pick<WavesOptions, 'only' | 'maxSize' | 'maxImpact' | 'timeLimit' | 'seed'>;
 
-/** Ctrl-C ends the search, and the best plan so far is still given. */
-async function search(network: Network, { only, ...flags }: WavesFlags): Promise<WavePlan> {
-  const stop = new AbortController();
-  const onInterrupt = (): void => stop.abort();
-  process.on('SIGINT', onInterrupt);
-  try {
-    return await Progress.during((progress) => {
-      const update = progress.of('searching');
-      return planWaves(network, {
-        ...flags,
-        only: only && namesIn(network, 'block', only),
-        signal: stop.signal,
-        onProgress: ({ share, waves, lowerBound }) =>
-          update(share, `${counted(waves, 'wave')}, at least ${lowerBound}`),
-      });
-    });
-  } finally {
-    process.off('SIGINT', onInterrupt);
-  }
+function search(network: Network, { only, ...flags }: WavesFlags): Promise<WavePlan> {
+  return searching((signal, update) =>
+    planWaves(network, {
+      ...flags,
+      only: only && namesIn(network, 'block', only),
+      signal,
+      onProgress: ({ share, waves, lowerBound }) => update(share, `${counted(waves, 'wave')}, at least ${lowerBound}`),
+    }),
+  );
 }
 
 /** A line for each wave, as --evict takes it. A loop must never be handed other blocks than were planned. */

@@ -1,6 +1,6 @@
 import { collect, csv, decimal, json, wholeNumber } from '@servicecut/command-line';
 import type { Command } from 'commander';
-import { certificate, markdown, networkCommand, report, timeLimit, top } from '../../options.js';
+import { certificate, markdown, networkCommand, report, seed, timeLimit, top } from '../../options.js';
 
 export default function add(program: Command): void {
   const about = 'restart every block in the fewest safe batches, a wave a line; exits 1 if some cannot go';
@@ -8,7 +8,7 @@ export default function add(program: Command): void {
     .option('--only <blocks>', 'plan these blocks alone; the others stay up', collect)
     .option('--max-size <blocks>', 'the most blocks in one wave', wholeNumber)
     .option('--max-impact <weight>', 'the most that one wave may cut off (default: nobody)', decimal)
-    .option('--seed <number>', 'fixes the steps of the search', wholeNumber, 1)
+    .addOption(seed())
     .addOption(timeLimit())
     .addOption(json())
     .addOption(csv())

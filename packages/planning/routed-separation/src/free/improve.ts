@@ -78,7 +78,8 @@ class Improver {
     if (clock.passed || (best.isPlan && best.meetsBound)) return;
     const patience = PATIENCE * this.#problem.eligible.length;
     let isSolving = true;
-    const solving = selectByProgram(this.#problem, best.selection).finally(() => {
+    const stop = new AbortController();
+    const solving = selectByProgram(this.#problem, best.selection, stop.signal).finally(() => {
       isSolving = false;
     });
     // Nobody waits for it after an abort.
@@ -87,7 +88,7 @@ class Improver {
       if (this.#isOpen) await this.#slice(this.#hasStalled(patience) ? REST_MS : 0);
       else await this.#breathe(POLL_MS);
     }
-    if (isSolving) return;
+    if (isSolving) return stop.abort();
     const found = await solving;
     best.offerSelection(found.best);
     best.raiseBound(found.bound);

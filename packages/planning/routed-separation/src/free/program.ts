@@ -23,12 +23,14 @@ class FreeProgram {
   readonly #isLost: Map<number, number>;
   readonly #upper: number[];
   readonly #rows: Row[] = [];
+  readonly #signal: AbortSignal | undefined;
   best: Selection;
 
-  constructor(problem: FreeProblem, first: Selection) {
+  constructor(problem: FreeProblem, first: Selection, signal?: AbortSignal) {
     const { network, before, served, incoming } = problem.trials;
     const { demands, nodes, locationCount } = network;
     this.#problem = problem;
+    this.#signal = signal;
     this.best = first;
     this.#upper = [];
     const columns = (items: readonly number[], upper: (item: number) => number): Map<number, number> =>
@@ -128,6 +130,7 @@ class FreeProgram {
         start: fromBest ? this.#valuesOf(this.best) : undefined,
       },
       this.#problem.deadline.secondsLeft,
+      this.#signal,
     );
   }
 
@@ -166,8 +169,12 @@ class FreeProgram {
   }
 }
 
-export async function selectByProgram(problem: FreeProblem, first: Selection): Promise<SearchResult> {
-  const program = new FreeProgram(problem, first);
+export async function selectByProgram(
+  problem: FreeProblem,
+  first: Selection,
+  signal?: AbortSignal,
+): Promise<SearchResult> {
+  const program = new FreeProgram(problem, first, signal);
   const bound =
     sizeOf(problem, problem.eligible) < problem.wanted ? Number.POSITIVE_INFINITY : await program.minimizeImpact();
   if (bound === Number.POSITIVE_INFINITY) await program.maximizeFreed();
