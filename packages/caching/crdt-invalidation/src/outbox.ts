@@ -81,13 +81,18 @@ export class Outbox {
     return new Promise((resolve, reject) => this.#flushes.push({ version: last.version, resolve, reject }));
   }
 
+  /** Fails the flushes that are waiting. Their messages stay, to be sent if the fault is mended. */
+  disappoint(error: ServicecutError): void {
+    for (const flush of this.#flushes.splice(0)) flush.reject(error);
+  }
+
   /** Nothing more will be sent. Returns the error that flushes now get. */
   abandon(cause?: ServicecutError): ServicecutError {
     this.#failure ??= new ServicecutError('unavailable', 'the replica stopped with invalidations unsent', {
       fix: 'Other replicas may be stale; await flush() before close()',
       cause,
     });
-    for (const flush of this.#flushes.splice(0)) flush.reject(this.#failure);
+    this.disappoint(this.#failure);
     return this.#failure;
   }
 }

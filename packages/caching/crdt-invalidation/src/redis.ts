@@ -1,7 +1,9 @@
-import { badArgument } from '@servicecut/errors';
+import { badArgument, ServicecutError } from '@servicecut/errors';
 import { isCount } from './checks.js';
 import { parseAddress } from './streams/address.js';
+import { checkClient, clientRoute } from './streams/client.js';
 import { StreamLink } from './streams/link.js';
+import { type Route, urlRoute } from './streams/route.js';
 import type { Link, Peer, Transport } from './transport.js';
 
 /** The options of {@link redisTransport}. */
@@ -16,9 +18,27 @@ export interface RedisTransportOptions {
   readonly outbox?: number;
 }
 
-/** Joins replicas through a stream on Redis 7.0 or later. Needs `ioredis`, which loads when a replica connects. */
-export function redisTransport(options: RedisTransportOptions): Transport {
-  const address = parseAddress(options?.url);
+/** The options of {@link redisTransport} with a client in place of a URL. */
+export interface RedisClientTransportOptions extends Omit<RedisTransportOptions, 'url'> {
+  /** A `Redis` or a `Cluster` from ioredis 5 or 6. Its settings are copied, but for `keyPrefix`; it is never used. */
+  readonly client: { readonly isCluster: boolean; duplicate(): unknown };
+}
+
+function routeMaker(options: { url?: unknown; client?: unknown } | undefined): (stream: string) => Promise<Route> {
+  if (options?.client === undefined) {
+    const address = parseAddress(options?.url);
+    return (): Promise<Route> => urlRoute(address);
+  }
+  if (options.url !== undefined) {
+    throw new ServicecutError('bad-argument', 'expected url or client, found both', { place: 'redisTransport' });
+  }
+  const client = checkClient(options.client);
+  return async (stream: string): Promise<Route> => clientRoute(client, stream);
+}
+
+/** Joins replicas through a stream on Redis 7.0 or later. A URL needs `ioredis`, which loads when a replica connects. */
+export function redisTransport(options: RedisTransportOptions | RedisClientTransportOptions): Transport {
+  const makeRoute = routeMaker(options);
   const { stream = 'servicecut:invalidations', history = 100_000, outbox = 100_000 } = options;
   // Lone surrogates all become the same bytes, which would merge groups with different names.
   if (typeof stream !== 'string' || stream === '' || /\p{Surrogate}/u.test(stream)) {
@@ -26,5 +46,6 @@ export function redisTransport(options: RedisTransportOptions): Transport {
   }
   if (!isCount(history)) throw badArgument('history', 'a whole number above 0', history);
   if (!isCount(outbox)) throw badArgument('outbox', 'a whole number above 0', outbox);
-  return { connect: (peer: Peer): Link => new StreamLink(peer, { address, stream, history, outbox }) };
+  const route = (): Promise<Route> => makeRoute(stream);
+  return { connect: (peer: Peer): Link => new StreamLink(peer, { route, stream, history, outbox }) };
 }

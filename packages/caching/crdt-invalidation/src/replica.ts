@@ -21,9 +21,9 @@ export interface Replica {
   subscribe(listener: ReplicaListener): () => void;
   /** Whether it has applied all that the transport held `maxStaleMs` ago. Serve nothing cached while it is false. */
   readonly serving: boolean;
-  /** Resolves when it first serves. Rejects if it is closed before that, or never can. */
+  /** Resolves when it first serves. Rejects if it is closed before that, or the transport refuses it. */
   ready(): Promise<void>;
-  /** Resolves when the transport has taken its invalidations so far. Rejects if it is closed before that. */
+  /** Resolves when the transport has taken its invalidations so far. Rejects if it is closed or refused first. */
   flush(): Promise<void>;
   /** Stops serving, makes a last attempt to send what is waiting, and lets go of the transport. */
   close(): Promise<void>;

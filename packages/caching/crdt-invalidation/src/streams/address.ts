@@ -38,11 +38,3 @@ export function parseAddress(url: unknown): Address {
     fix: 'Use rediss:// for TLS, and percent-encode the password',
   });
 }
-
-/** Our error for one of ioredis's, which is not kept as the cause: a failed AUTH carries its arguments. */
-export function connectionError({ host, port, password }: Address, error: unknown): ServicecutError {
-  const text =
-    error instanceof Error ? error.message || (error as { code?: string }).code || error.name : String(error);
-  const problem = (password ? text.replaceAll(password, '***') : text).replace(/\.$/, '');
-  return new ServicecutError('unavailable', problem, { place: `Redis at ${host}:${port}` });
-}

@@ -1,18 +1,38 @@
-import { ServicecutError } from '@servicecut/errors';
-import type { Redis } from 'ioredis';
-import type { Address } from './address.js';
+import type { Redis, RedisOptions } from 'ioredis';
+import { failure } from './failure.js';
 
-export type Driver = typeof Redis;
+/** Makes a client of our own for one server, not yet connected. */
+export type Dial = () => Redis;
 
-export async function loadDriver(): Promise<Driver> {
-  try {
-    return (await import('ioredis')).Redis;
-  } catch (cause) {
-    throw new ServicecutError('unavailable', 'the Redis transport needs ioredis', {
-      fix: 'Run npm install ioredis',
-      cause,
-    });
-  }
+/** What our connections need, whatever the user's client is set to. ioredis 5 ignores the options of 6. */
+export const OWN_OPTIONS: object = {
+  lazyConnect: true,
+  // The link does the retrying and the timing, since only it knows what must be checked after a break.
+  retryStrategy: null,
+  reconnectOnError: null,
+  enableOfflineQueue: false,
+  commandTimeout: undefined,
+  socketTimeout: undefined,
+  blockingTimeout: undefined,
+  disconnectTimeout: 0,
+  maintNotifications: 'disabled',
+  // It writes to the console when INFO is refused.
+  enableReadyCheck: false,
+  // A prefix would split a group in silence.
+  keyPrefix: '',
+  enableAutoPipelining: false,
+  monitor: false,
+  readOnly: false,
+  scripts: undefined,
+  himportFieldsets: undefined,
+  // Replies then have one shape in both versions.
+  protocol: 2,
+  replyMapping: 'legacy',
+  stringNumbers: false,
+};
+
+export function dialLike(template: Redis, changes: RedisOptions = {}): Dial {
+  return (): Redis => template.duplicate({ ...changes, ...OWN_OPTIONS });
 }
 
 /** Doubled after each silence, so that a slow line gets its message through in the end. */
@@ -21,19 +41,18 @@ const LONGEST_PATIENCE_MS = 64_000;
 
 /** One command at a time, on a socket that is opened on demand and thrown away at any failure or silence. */
 export class Connection {
-  readonly #driver: Driver;
-  readonly #address: Address;
+  readonly #greet: ((client: Redis) => Promise<unknown>) | undefined;
   #client: Redis | undefined;
   #interrupt: ((error: unknown) => void) | undefined;
   #patience = FIRST_PATIENCE_MS;
 
-  constructor(driver: Driver, address: Address) {
-    this.#driver = driver;
-    this.#address = address;
+  /** `greet` runs first on each new socket. */
+  constructor(greet?: (client: Redis) => Promise<unknown>) {
+    this.#greet = greet;
   }
 
-  /** `expectedMs` is how long the command may rightly take. */
-  async run<Reply>(command: (client: Redis) => Promise<Reply>, expectedMs: number): Promise<Reply> {
+  /** `dial` is used if no socket is open. `expectedMs` is how long the command may rightly take. */
+  async run<Reply>(dial: Dial, command: (client: Redis) => Promise<Reply>, expectedMs: number = 0): Promise<Reply> {
     const interrupted = new Promise<never>((_, reject) => {
       this.#interrupt = reject;
     });
@@ -42,14 +61,19 @@ export class Connection {
       this.#patience = Math.min(2 * this.#patience, LONGEST_PATIENCE_MS);
       this.#interrupt?.(new Error(`no answer in ${allowed} ms`));
     }, allowed);
+    let client = this.#client;
     try {
-      if (this.#client?.status !== 'ready') await Promise.race([interrupted, this.#open()]);
-      const reply = await Promise.race([interrupted, command(this.#client as Redis)]);
+      if (client?.status !== 'ready') {
+        client = this.#replace(dial);
+        await Promise.race([interrupted, client.connect()]);
+        await Promise.race([interrupted, this.#greet?.(client)]);
+      }
+      const reply = await Promise.race([interrupted, command(client)]);
       this.#patience = FIRST_PATIENCE_MS;
       return reply;
     } catch (error) {
-      this.drop();
-      throw error;
+      this.#release();
+      throw failure(client?.options ?? {}, error);
     } finally {
       clearTimeout(timer);
       this.#interrupt = undefined;
@@ -57,8 +81,8 @@ export class Connection {
   }
 
   /** Closes the socket, and fails the command that is on it. */
-  drop(): void {
-    this.#interrupt?.(new Error('the connection was closed'));
+  drop(reason: unknown = new Error('the connection was closed')): void {
+    this.#interrupt?.(reason);
     this.#release();
   }
 
@@ -67,21 +91,14 @@ export class Connection {
     this.#client = undefined;
   }
 
-  #open(): Promise<void> {
+  #replace(dial: Dial): Redis {
     this.#release();
-    const client = new this.#driver({
-      ...this.#address,
-      lazyConnect: true,
-      // The link does the retrying, since only it knows what must be checked after a break.
-      retryStrategy: null,
-      enableOfflineQueue: false,
-      disconnectTimeout: 0,
-    });
+    const client = dial();
     // The event has the real reason, and is the only sign of a refused SELECT.
     client.on('error', (error: Error) => {
       if (client === this.#client) this.#interrupt?.(error);
     });
     this.#client = client;
-    return client.connect();
+    return client;
   }
 }

@@ -5,9 +5,10 @@
 // lost tail, so the place also names the server's run, its replication history and its latest XDEL.
 import type { Redis } from 'ioredis';
 import { randomId } from '../checks.js';
+import { identify } from './identity.js';
 
 const SCRIPT = `
-local stream, epoch, id, digest, history, mark = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4], ARGV[5]
+local stream, knownDeleted, id, digest, history, mark = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4], ARGV[5]
 local LARGE, PAGE_ENTRIES, PAGE_BYTES = 4096, 1000, 1048576
 
 local function field(pairs, name)
@@ -18,18 +19,13 @@ local function oldestFrom(start) return redis.call('XRANGE', stream, start, '+',
 local function newest() return redis.call('XREVRANGE', stream, '+', '-', 'COUNT', 1)[1] end
 local function millisecond(entryId) return tonumber(string.match(entryId, '^%d+')) end
 
-local server = redis.call('INFO', 'server') .. redis.call('INFO', 'replication')
-if not string.find(server, 'role:master', 1, true) then
-  return redis.error_reply('ERR this server is a read-only copy, which may lag; connect to the primary')
-end
 if redis.call('XLEN', stream) == 0 then redis.call('XADD', stream, '*', 'mark', mark) end
 local info = redis.call('XINFO', 'STREAM', stream)
 local deleted = field(info, 'max-deleted-entry-id')
 if not deleted then return redis.error_reply('ERR Redis 7.0 or later is needed') end
-local present = string.match(server, 'run_id:(%w+)') .. string.match(server, 'master_replid:(%w+)') .. deleted
 
 local outcome, read = 'current', {}
-local last = epoch == present and redis.call('XRANGE', stream, id, id)[1]
+local last = deleted == knownDeleted and redis.call('XRANGE', stream, id, id)[1]
 if last and digestOf(last) == digest then
   local bytes = 0
   while true do
@@ -60,17 +56,18 @@ if #ARGV > 5 then
 end
 
 if outcome ~= 'behind' then last = newest() end
-return { outcome, present, last[1], digestOf(last), read }
+return { outcome, deleted, last[1], digestOf(last), read }
 `;
 
 /** The last entry read. The digest tells it from an entry of a later stream that has the same id. */
 export interface Place {
-  readonly epoch: string;
+  readonly server: string;
+  readonly deleted: string;
   readonly id: string;
   readonly digest: string;
 }
 
-export const NOWHERE: Place = { epoch: '', id: '', digest: '' };
+export const NOWHERE: Place = { server: '', deleted: '', id: '', digest: '' };
 
 /**
  * - `current`: the entries run to the end of the stream.
@@ -96,11 +93,17 @@ export interface Answer {
 
 export async function exchange(client: Redis, { stream, history, place, messages }: Question): Promise<Answer> {
   // One more than the history is kept, to be the place of a replica that is exactly that far behind.
-  const args = [stream, place.epoch, place.id, place.digest, history + 1, randomId(), ...messages];
+  const args = [stream, place.deleted, place.id, place.digest, history + 1, randomId(), ...messages];
   if (!('exchange' in client)) client.defineCommand('exchange', { numberOfKeys: 1, lua: SCRIPT });
   const scripted = client as Redis & {
     exchange(...args: (string | number)[]): Promise<[Outcome, string, string, string, Entry[]]>;
   };
-  const [outcome, epoch, id, digest, entries] = await scripted.exchange(...args);
-  return { outcome, place: { epoch, id, digest }, entries };
+  // In this order on one socket: if the server is still the same after the script, it was during it.
+  const [[outcome, deleted, id, digest, entries], server] = await Promise.all([
+    scripted.exchange(...args),
+    identify(client),
+  ]);
+  const reached = { server, deleted, id, digest };
+  if (server === place.server || outcome === 'lost') return { outcome, place: reached, entries };
+  return { outcome: 'rewound', place: reached, entries: [] };
 }

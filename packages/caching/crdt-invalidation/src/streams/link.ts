@@ -1,14 +1,15 @@
 import { quote, ServicecutError } from '@servicecut/errors';
-import { Lease, now } from '../lease.js';
+import { Lease } from '../lease.js';
 import { deliver } from '../message.js';
 import { Outbox } from '../outbox.js';
 import type { Link, Peer, Tombstone } from '../transport.js';
-import { type Address, connectionError } from './address.js';
-import { Connection, type Driver, loadDriver } from './connection.js';
-import { exchange, NOWHERE, type Place } from './exchange.js';
+import { NOWHERE, type Place } from './exchange.js';
+import { failure, Refusal } from './failure.js';
+import type { Route } from './route.js';
+import { Session } from './session.js';
 
 export interface Settings {
-  readonly address: Address;
+  route(): Promise<Route>;
   readonly stream: string;
   readonly history: number;
   readonly outbox: number;
@@ -19,8 +20,6 @@ const BEATS_PER_LEASE = 4;
 const LONGEST_BEAT_MS = 1_000;
 const FIRST_RETRY_MS = 25;
 const LONGEST_RETRY_MS = 1_000;
-/** A low guess at the speed of the line, to allow time for a large message. */
-const CHARACTERS_PER_MS = 5_000;
 
 /** One replica's loop on a stream: exchange, apply, renew the lease, wait for news. */
 export class StreamLink implements Link {
@@ -29,14 +28,15 @@ export class StreamLink implements Link {
   readonly #lease: Lease;
   readonly #outbox: Outbox;
   readonly #beatMs: number;
-  readonly #firstServing: Promise<void>;
   readonly #stopped: Promise<void>;
+  #firstServing: Promise<void>;
   #settleReady!: { resolve(): void; reject(error: unknown): void };
   #place: Place = NOWHERE;
   #wake: (() => void) | undefined;
   #lastProblem: string | undefined;
   #failures = 0;
   #watching = false;
+  #hasServed = false;
   #hasWritten = false;
   #overflowed = false;
   #closing = false;
@@ -52,8 +52,8 @@ export class StreamLink implements Link {
     });
     // Nobody is obliged to call ready().
     this.#firstServing.catch(() => {});
-    this.#stopped = loadDriver().then(
-      (driver) => this.#run(driver),
+    this.#stopped = settings.route().then(
+      (route) => this.#run(new Session(route, settings.stream, this.#beatMs)),
       (error: ServicecutError) => {
         peer.report(error);
         this.#settleReady.reject(error);
@@ -90,42 +90,34 @@ export class StreamLink implements Link {
     return this.#stopped;
   }
 
-  async #run(driver: Driver): Promise<void> {
-    const commands = new Connection(driver, this.#settings.address);
-    const watcher = new Connection(driver, this.#settings.address);
+  async #run(session: Session): Promise<void> {
     while (!(this.#closing && this.#outbox.empty)) {
       const lastAttempt = this.#closing;
       try {
-        const caughtUp = await this.#step(commands);
+        const caughtUp = await this.#step(session);
         this.#failures = 0;
         this.#lastProblem = undefined;
         if (!caughtUp || !this.#outbox.empty || this.#closing) continue;
-        this.#watch(watcher);
+        this.#watch(session);
         await this.#pause(this.#beatMs);
       } catch (error) {
-        this.#reportOnce(connectionError(this.#settings.address, error));
+        this.#fail(failure({}, error));
         if (lastAttempt) break;
         const longest = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS);
         // Jitter keeps a fleet from coming back all at once.
         if (!this.#closing) await this.#pause(longest * (0.5 + Math.random() / 2));
       }
     }
-    commands.drop();
-    watcher.drop();
+    session.close();
     if (!this.#outbox.empty) this.#peer.report(this.#outbox.abandon());
   }
 
   /** Returns whether it reached the end of the stream. */
-  async #step(commands: Connection): Promise<boolean> {
+  async #step(session: Session): Promise<boolean> {
     const { stream, history } = this.#settings;
     const batch = this.#outbox.batch();
     const messages = batch.map(({ text }) => text);
-    const characters = messages.reduce((sum, text) => sum + text.length, 0);
-    const asked = now();
-    const { outcome, place, entries } = await commands.run(
-      (client) => exchange(client, { stream, history, place: this.#place, messages }),
-      characters / CHARACTERS_PER_MS,
-    );
+    const { outcome, place, entries, asOf } = await session.exchange({ stream, history, place: this.#place, messages });
     this.#place = place;
     if (outcome === 'lost' || outcome === 'rewound') {
       this.#lease.revoke();
@@ -141,30 +133,29 @@ export class StreamLink implements Link {
       if (this.#outbox.empty) this.#overflowed = false;
     }
     if (outcome === 'behind') return false;
-    this.#lease.renew(asked);
-    if (this.#lease.held) this.#settleReady.resolve();
+    this.#lease.renew(asOf);
+    if (this.#lease.held && !this.#hasServed && !this.#closing) {
+      this.#hasServed = true;
+      this.#settleReady.resolve();
+      // It may have been rejected by a refusal that has since been mended.
+      this.#firstServing = Promise.resolve();
+    }
     return true;
   }
 
   /** XREAD skips over gaps without a word, so it serves only as an alarm. If it fails, the beat finds the news. */
-  #watch(watcher: Connection): void {
+  #watch(session: Session): void {
     if (this.#watching) return;
     this.#watching = true;
-    const { stream } = this.#settings;
-    watcher
-      .run(
-        (client) => client.xreadBuffer('COUNT', 1, 'BLOCK', this.#beatMs, 'STREAMS', stream, this.#place.id),
-        this.#beatMs,
-      )
-      .then(
-        () => {
-          this.#watching = false;
-          if (this.#failures === 0) this.#wake?.();
-        },
-        () => {
-          this.#watching = false;
-        },
-      );
+    session.watch(this.#place.id).then(
+      () => {
+        this.#watching = false;
+        if (this.#failures === 0) this.#wake?.();
+      },
+      () => {
+        this.#watching = false;
+      },
+    );
   }
 
   #pause(ms: number): Promise<void> {
@@ -177,6 +168,14 @@ export class StreamLink implements Link {
       const timer = setTimeout(wake, ms);
       this.#wake = wake;
     });
+  }
+
+  /** A refusal is retried like an outage, since it may be mended, but nobody is left waiting for that. */
+  #fail(error: ServicecutError): void {
+    this.#reportOnce(error);
+    if (!(error instanceof Refusal)) return;
+    this.#settleReady.reject(error);
+    this.#outbox.disappoint(error);
   }
 
   /** An outage is one event, however many retries it takes. */
