@@ -14,7 +14,7 @@ import { ServicecutError } from '@servicecut/errors';
 import { grouped, someOf } from '@servicecut/errors/internal';
 import type { Reading } from '@servicecut/formats';
 import { loadInputs } from '@servicecut/formats/node';
-import { unservedDemands } from '@servicecut/impact';
+import { decide, unservedDemands } from '@servicecut/impact';
 import { findIndices, type Network } from '@servicecut/network';
 import { namesFor } from '@servicecut/network/internal';
 import { type Table, tableCsv } from '@servicecut/report';
@@ -85,6 +85,18 @@ function unservedWarnings(network: Network, unserved: readonly string[]): string
   return warnings;
 }
 
+/** Why `check` could not call a chosen eviction safe, if a fact is missing. The choice must not look safe either. */
+function doubtAbout({ outcome, picture }: Answer): string | undefined {
+  if (outcome === 'unsafe' || !picture?.network.replicaMap || picture.command === 'check') return undefined;
+  try {
+    if (picture.evict.length > 0) decide(picture.network, picture.evict);
+    return undefined;
+  } catch (error) {
+    if (error instanceof ServicecutError && error.code === 'cannot-tell') return `But check ${error.message}`;
+    throw error;
+  }
+}
+
 function checkOutputs({ report, certificate }: QuestionFlags, inputs: readonly string[]): void {
   if (report !== undefined && certificate !== undefined && resolve(report) === resolve(certificate)) {
     const details = { place: report, fix: 'Give each its own path' };
@@ -105,7 +117,11 @@ export async function ask(
   const { network } = reading;
   const unserved = unservedDemands(network);
   const result = await solve({ ...reading, unserved });
-  const { outcome, question, verdict, reasons = [] } = result;
+  const { question, reasons = [] } = result;
+  const doubt = doubtAbout(result);
+  const [outcome, verdict] = doubt
+    ? (['loss', `${result.verdict} ${doubt}`] as const)
+    : [result.outcome, result.verdict];
   const warnings = [...reading.warnings, ...unservedWarnings(network, unserved)];
   const assumptions = [...reading.assumptions, ...(result.assumptions ?? [])];
   const said = { outcome, question, verdict, reasons, assumptions, warnings };
@@ -120,6 +136,7 @@ export async function ask(
     record ??= {
       ...said,
       ...notes,
+      isInDoubt: doubt !== undefined,
       table: result.table(),
       lost: result.lost?.(),
       provenance: provenanceOf(network, inputs, outputs),

@@ -8,6 +8,8 @@ export const outcomeOf = (yes: boolean, lostCount = 0): Outcome => (yes ? (lostC
 /** All that is said of an answer when it is handed on, as Markdown or as a page. No folder is named in it. */
 export interface AnswerRecord {
   readonly outcome: Outcome;
+  /** A missing fact keeps the answer from being safe. It then looks like a loss. */
+  readonly isInDoubt?: boolean;
   /** What was asked, with its limits. */
   readonly question: string;
   readonly verdict: string;

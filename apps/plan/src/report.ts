@@ -42,7 +42,14 @@ export function reportOf(record: AnswerRecord, picture: Picture, cluster?: Clust
   return networkReport({
     title: `servicecut ${command}: ${provenance.inputs.join(', ')}`,
     verdict,
-    answer: { outcome, badge: badgeOf(outcome, picture), question, reasons, lost, ranking: record.lost && table },
+    answer: {
+      outcome,
+      badge: record.isInDoubt ? 'Not known to be safe' : badgeOf(outcome, picture),
+      question,
+      reasons,
+      lost,
+      ranking: record.lost && table,
+    },
     assumptions,
     warnings,
     provenance,
