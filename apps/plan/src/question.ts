@@ -14,10 +14,11 @@ import { ServicecutError } from '@servicecut/errors';
 import { grouped, someOf } from '@servicecut/errors/internal';
 import type { Reading } from '@servicecut/formats';
 import { loadInputs } from '@servicecut/formats/node';
-import { decide, unservedDemands } from '@servicecut/impact';
+import { unservedDemands } from '@servicecut/impact';
 import { findIndices, type Network } from '@servicecut/network';
 import { namesFor } from '@servicecut/network/internal';
 import { type Table, tableCsv } from '@servicecut/report';
+import { doubtAbout, warnOfOlderOutputs } from './doubt.js';
 import { markdownText } from './forms/markdown.js';
 import { terminalText } from './forms/terminal.js';
 import { inputsOf } from './inputs.js';
@@ -43,6 +44,8 @@ export interface Answer extends Pick<AnswerRecord, 'question' | 'verdict'> {
   /** The command exits 1 if it is `unsafe`, unless `exitsZero`. */
   readonly outcome: Outcome;
   readonly exitsZero?: boolean;
+  /** The blocks that the answer takes to be gone, where `picture` does not say. */
+  readonly evict?: readonly string[];
   readonly json: object;
   readonly reasons?: readonly string[];
   /** What this answer takes for granted, beyond what the reading does. */
@@ -85,18 +88,6 @@ function unservedWarnings(network: Network, unserved: readonly string[]): string
   return warnings;
 }
 
-/** Why `check` could not call a chosen eviction safe, if a fact is missing. The choice must not look safe either. */
-function doubtAbout({ outcome, picture }: Answer): string | undefined {
-  if (outcome === 'unsafe' || !picture?.network.replicaMap || picture.command === 'check') return undefined;
-  try {
-    if (picture.evict.length > 0) decide(picture.network, picture.evict);
-    return undefined;
-  } catch (error) {
-    if (error instanceof ServicecutError && error.code === 'cannot-tell') return `But check ${error.message}`;
-    throw error;
-  }
-}
-
 function checkOutputs({ report, certificate }: QuestionFlags, inputs: readonly string[]): void {
   if (report !== undefined && certificate !== undefined && resolve(report) === resolve(certificate)) {
     const details = { place: report, fix: 'Give each its own path' };
@@ -116,11 +107,14 @@ export async function ask(
   const reading = await loadInputs(files, flags);
   const { network } = reading;
   const unserved = unservedDemands(network);
-  const result = await solve({ ...reading, unserved });
+  const solving = async (): Promise<Answer> => solve({ ...reading, unserved });
+  const result = await solving().catch((error) => warnOfOlderOutputs(error, [flags.certificate, flags.report]));
   const { question, reasons = [] } = result;
-  const doubt = doubtAbout(result);
+  const { picture } = result;
+  const chosen = picture?.command !== 'check' && picture?.evict.length ? picture.evict : result.evict;
+  const doubt = result.outcome === 'unsafe' ? undefined : doubtAbout(network, chosen);
   const [outcome, verdict] = doubt
-    ? (['loss', `${result.verdict} ${doubt}`] as const)
+    ? (['loss', `${result.verdict} But check ${doubt}`] as const)
     : [result.outcome, result.verdict];
   const warnings = [...reading.warnings, ...unservedWarnings(network, unserved)];
   const assumptions = [...reading.assumptions, ...(result.assumptions ?? [])];
@@ -143,8 +137,10 @@ export async function ask(
     };
     return record;
   };
-  if (flags.certificate !== undefined && result.certificate)
-    await writeOutput(flags.certificate, certificateText(result.certificate(), notes), ...inputs);
+  if (flags.certificate !== undefined && result.certificate) {
+    const noted = { assumptions, warnings: [...(doubt ? [doubt] : []), ...notes.warnings] };
+    await writeOutput(flags.certificate, certificateText(result.certificate(), noted), ...inputs);
+  }
   if (flags.report !== undefined && result.picture) {
     const { reportOf } = await import('./report.js');
     await writeOutput(flags.report, reportOf(recordOf(), result.picture, reading.cluster), ...inputs);
@@ -152,7 +148,7 @@ export async function ask(
   answer(result.exitsZero || outcome !== 'unsafe');
   if (flags.json) printJson({ ...result.json, question, answer: verdict, assumptions, warnings, unserved });
   else if (flags.csv) process.stdout.write(tableCsv(result.csv()));
-  else if (flags.markdown) process.stdout.write(markdownText(recordOf(), flags.top));
+  else if (flags.markdown) process.stdout.write(markdownText(recordOf(), flags.top, result.lines !== undefined));
   else if (!lines) process.stdout.write(terminalText({ ...said, table: result.table() }, flags.top, process.stdout));
   else {
     process.stdout.write(lines.map((line) => `${line}\n`).join(''));

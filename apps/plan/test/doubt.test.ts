@@ -13,3 +13,25 @@ test.each([['rank'], ['free', '--size', 1]])('%s does not look safe where check 
   expect([status, stdout]).toEqual([0, expect.stringMatching(/⚠️.*store.2.*cannot tell/)]);
   expect(readFileSync(page, 'utf8')).toMatch(/Not known to be safe/);
 });
+
+test.each([['rank'], ['free', '--size', 1], ['explain', '2.2']])(
+  'the certificate of such a %s is no yes',
+  (command, ...rest) => {
+    const proof = join(scratchFolder(), 'proof.json');
+    runApp('plan', [command, listing[0], ...rest, ...listing.slice(1), '--certificate', proof]);
+    expect(runApp('verify', [proof, '--strict'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/Cannot tell/),
+    });
+    const again = runApp('plan', ['check', ...listing, '--evict', 'store-2', '--certificate', proof]);
+    expect(again.stderr).toMatch(/proof.json was not written/);
+  },
+);
+
+test('capacity gives no tick to a removal that check refuses', () => {
+  const exports = ['osd-dump', 'osd-tree', 'pg-dump'].map((name) => `docs/examples/ceph/${name}.json`);
+  expect(runApp('plan', ['capacity', ...exports, '--target', 'osd.0,osd.2', '--markdown'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/⛔.*is unsafe/),
+  });
+});

@@ -1,11 +1,25 @@
 import { verifyCertificateFile } from '@servicecut/certificates';
 import { openNetwork } from '@servicecut/command-line/actions';
-import { within } from '@servicecut/errors';
+import { quote, within } from '@servicecut/errors';
 import { loadJson } from '@servicecut/formats/node';
+import type { Network } from '@servicecut/network';
+import { labelsOf } from '@servicecut/network/internal';
 import type { Outcome, VerifyFlags } from './outcome.js';
+
+/** A certificate holds only ids, and the ticket that it is attached to has labels. */
+function labelsIn(sentence: string, network: Network): string[] {
+  const labelled = (['block', 'location', 'demand'] as const).flatMap((kind) => [...labelsOf(network, kind)]);
+  const quoted = new Set(sentence.match(/"(?:[^"\\]|\\.)*"/g));
+  const shown = labelled.filter(([id, label]) => id !== label && quoted.has(quote(id)));
+  return [...new Set(shown.map(([id, label]) => `${quote(id)} is ${quote(label)}`))];
+}
 
 export async function verifyCertificateAt(path: string, flags: VerifyFlags): Promise<Outcome> {
   const network = flags.network === undefined ? undefined : await openNetwork(flags.network, flags);
   const json = await loadJson(path);
-  return { verdict: within(path, () => verifyCertificateFile(json, { network })) };
+  const verdict = within(path, () => verifyCertificateFile(json, { network }));
+  return {
+    verdict,
+    labels: network && verdict.accepted ? labelsIn(`${verdict.question} ${verdict.answer}`, network) : [],
+  };
 }

@@ -12,6 +12,8 @@ export interface VerifyFlags extends NetworkFlags {
 }
 
 export interface Outcome {
+  /** The labels of the ids that a certificate's answer names. */
+  readonly labels?: readonly string[];
   readonly verdict:
     | ({ accepted: true } & Finding & Partial<ClaimFinding & CertificateNotes>)
     | { accepted: false; rule: string; reason: string };

@@ -69,7 +69,7 @@ export async function verifyCommand(path: string, flags: VerifyFlags): Promise<v
     if (stray)
       throw new ServicecutError('bad-argument', `--${stray} is for ${other}, and this is not one`, { place: path });
   }
-  const { verdict, notes } = await KINDS[kind].verify(path, flags, sample);
+  const { verdict, notes, labels } = await KINDS[kind].verify(path, flags, sample);
   const shortfall = verdict.accepted && flags.strict && strictShortfall(verdict);
   answer(verdict.accepted && !shortfall);
   if (flags.json) printJson(verdict);
@@ -78,6 +78,7 @@ export async function verifyCommand(path: string, flags: VerifyFlags): Promise<v
     print(
       verdict.question !== undefined && printable(`${verdict.question} ${verdict.answer}`),
       shortfall && `That fails --strict: ${shortfall}.`,
+      listed('In the network given:', labels),
       listed('Accepted. Proved:', verdict.proved),
       listed('Not proved:', verdict.notProved),
       listed('Its writer assumed:', verdict.assumptions),

@@ -22,14 +22,14 @@ function tabled(table: AnswerRecord['lost'], top: number): (string | false)[] {
   ];
 }
 
-/** An answer for a ticket or a pull request, with its tables and lists cut at `top` rows. */
-export function markdownText(record: AnswerRecord, top: number): string {
+/** An answer for a ticket or a pull request, with its tables and lists cut at `top` rows. A schedule is never cut. */
+export function markdownText(record: AnswerRecord, top: number, isSchedule = false): string {
   const { date, version, command, inputs, networkSha256 } = record.provenance;
   const paragraphs = [
     `### ${MARKS[record.outcome]} ${markdownSentence(record.verdict)}`,
     `**Asked:** ${markdownSentence(record.question)}`,
     ...listed('Because', record.reasons, top),
-    ...tabled(record.table, top),
+    ...tabled(record.table, isSchedule ? Number.POSITIVE_INFINITY : top),
     ...tabled(record.lost, top),
     ...listed('Assumed', record.assumptions),
     ...listed('Warnings', record.warnings),

@@ -114,6 +114,9 @@ export function verifyCertificateFile(json: unknown, options: VerifyOptions = {}
       notProved.push(`That the network inside it (SHA-256 ${digest}) is yours${guarded}: none was given to compare.`);
     for (const { problem, onlyRemoval } of given?.replicaMap?.unknowns ?? [])
       if (isRemoval || !onlyRemoval) notProved.push(`That this does not matter: ${problem}.`);
-    return { ...finding, assumptions, warnings };
+    // The proof is about the network inside, which has to guess at a fact that the input lacked.
+    const isInDoubt = finding.yes && warnings.some((warning) => warning.startsWith('cannot tell'));
+    const doubt = isInDoubt && { yes: false, answer: `Cannot tell: a fact is missing. On a guess: ${finding.answer}` };
+    return { ...finding, ...doubt, assumptions, warnings };
   });
 }

@@ -1,11 +1,12 @@
 // Gathers what a picture of the cluster needs. No answer depends on it, so it is only made on request.
 import { rowOf } from '@servicecut/network';
-import type { ClusterParts } from './account.js';
 import type { Survey } from './cluster.js';
-import { COUNTED } from './replica-map.js';
-import { needOf } from './to-network.js';
+import { COUNTED, type ReplicaMap } from './replica-map.js';
+import { type Built, needOf } from './to-network.js';
 
-export function surveyOf({ map, network, itemOf, locationOf, waived, need: stated }: ClusterParts): Survey {
+type Parts = Built & { readonly map: ReplicaMap; readonly need?: number };
+
+export function surveyOf({ map, network, itemOf, locationOf, waived, need: stated }: Parts): Survey {
   const { demands, nodes } = network;
   const demandOf = new Int32Array(map.ids.length).fill(-1);
   for (const [demand, item] of itemOf.entries()) demandOf[item] = demand;

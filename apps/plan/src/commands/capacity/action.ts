@@ -1,5 +1,6 @@
 import { type Capacity, leastReclamation, type Reclamation, reclaimableCapacity } from '@servicecut/alignment-lattice';
 import { counted } from '@servicecut/errors/internal';
+import { check } from '@servicecut/impact';
 import type { Network } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
 import { listed, namesIn } from '../../names.js';
@@ -44,13 +45,22 @@ export function capacityCommand(files: string[], flags: QuestionFlags & { target
     const removal = targets
       ? `, and what goes along with ${listed(network, 'location', targets, Number.POSITIVE_INFINITY)}`
       : '';
+    const isAllowed = !target?.protectedLocations.length;
+    const effect = target && isAllowed ? check(network, target.blocks) : undefined;
+    // Without targets the answer is about reclaiming everything, which leaves nobody served.
+    const lostCount = effect ? effect.lost.length : network.demands.ids.length;
     return {
-      outcome: outcomeOf(!target?.protectedLocations.length),
+      outcome: outcomeOf(isAllowed && effect?.admissible !== false, lostCount),
+      exitsZero: isAllowed,
+      evict: target?.blocks,
       question: `How much can be reclaimed in whole blocks${removal}?`,
       json: { ...capacity, target: target ?? null },
       verdict:
         capacityText(capacity, network.demands.protected.includes(1)) +
-        (target ? ` ${targetText(target, network)}` : ''),
+        (target ? ` ${targetText(target, network)}` : '') +
+        (effect?.lost.length
+          ? ` It cuts off ${counted(effect.lost.length, 'demand')}${effect.admissible ? '' : ', and is unsafe'}: ask "check".`
+          : ''),
       table: () => ({ title: 'Capacity', ...table }),
       csv: () => table,
     };

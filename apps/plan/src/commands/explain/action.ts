@@ -35,6 +35,7 @@ export function explainCommand(
     return {
       outcome: outcomeOf(json.served),
       exitsZero: true,
+      evict: json.evict,
       question: `Is ${listed(network, 'demand', [json.demand])} served${without}?`,
       json,
       verdict: verdictOf(explanation, network),

@@ -28,7 +28,9 @@ function search(network: Network, { only, ...flags }: WavesFlags): Promise<WaveP
 function linesOf({ waves }: WavePlan, known: readonly string[]): string[] {
   const lines = waves.map((wave) => printable(wave.join(',')));
   const [planned, read] = [waves.flat(), splitIds(lines, known)];
-  const odd = planned.find((id, at) => read[at] !== id);
+  const ids = new Set(known);
+  const readsAsOthers = (id: string): boolean => id.includes(',') && id.split(',').some((part) => ids.has(part));
+  const odd = planned.find((id, at) => read[at] !== id || readsAsOthers(id));
   if (odd === undefined) return lines;
   throw new ServicecutError('bad-input', `the id ${quote(odd)} cannot be told apart on a line of ids`, {
     fix: 'Use --json or --csv',
