@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runApp } from '../../../tooling/testing/commands.js';
+import { ROOT, runApp } from '../../../tooling/testing/commands.js';
 import { scratchFolder } from '../../../tooling/testing/scratch.js';
 
-const listing = ['docs/examples/pgs.json', '--tree', 'docs/examples/tree.json', '--need', 2];
+const example = (name) => join(ROOT, 'docs/examples', name);
+const listing = [example('pgs.json'), '--tree', example('tree.json'), '--need', 2];
 
 test.each([['rank'], ['free', '--size', 1]])('%s does not look safe where check cannot tell', (...command) => {
   expect(runApp('plan', ['check', ...listing, '--evict', 'store-2']).stderr).toMatch(/cannot-tell/);
@@ -29,7 +30,7 @@ test.each([['rank'], ['free', '--size', 1], ['explain', '2.2']])(
 );
 
 test('capacity gives no tick to a removal that check refuses', () => {
-  const exports = ['osd-dump', 'osd-tree', 'pg-dump'].map((name) => `docs/examples/ceph/${name}.json`);
+  const exports = ['osd-dump', 'osd-tree', 'pg-dump'].map((name) => example(`ceph/${name}.json`));
   expect(runApp('plan', ['capacity', ...exports, '--target', 'osd.0,osd.2', '--markdown'])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/⛔.*is unsafe/),
