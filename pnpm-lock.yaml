@@ -491,15 +491,16 @@ importers:
       '@servicecut/network':
         specifier: workspace:^
         version: link:../network
-      '@servicecut/seeded-random':
-        specifier: workspace:^
-        version: link:../../support/seeded-random
       '@servicecut/solver':
         specifier: workspace:^
         version: link:../../support/solver
       flatqueue:
         specifier: ^3.1.0
         version: 3.1.0
+    devDependencies:
+      '@servicecut/seeded-random':
+        specifier: workspace:^
+        version: link:../../support/seeded-random
 
   packages/planning/waves:
     dependencies:
