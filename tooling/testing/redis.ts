@@ -6,9 +6,11 @@ import { scratchFolder } from './scratch.js';
 
 export interface RedisServer {
   readonly url: string;
-  /** Kills it. It keeps nothing on disk. */
+  /** Kills it. It saves nothing by itself. */
   stop(): Promise<void>;
-  /** Starts it again, empty, on the same port. */
+  /** Stops and continues its process, with the connections left open. */
+  freeze(isFrozen: boolean): void;
+  /** Starts it again on the same port, empty or from its last SAVE. */
   restart(): Promise<void>;
 }
 
@@ -23,6 +25,7 @@ export async function startRedis(context: TestContext): Promise<RedisServer> {
   return {
     url: `redis://127.0.0.1:${port}`,
     stop,
+    freeze: (isFrozen: boolean): void => void server.child.kill(isFrozen ? 'SIGSTOP' : 'SIGCONT'),
     async restart(): Promise<void> {
       await stop();
       server = start(program, args);

@@ -7,6 +7,7 @@ import { loadTrace } from '@servicecut/formats/node';
 import { LineageCache } from '@servicecut/lineage-cache';
 import { holdTrace, workload } from '@servicecut/simulator';
 import { LRUCache } from 'lru-cache';
+import { asyncHits } from './async-hits.js';
 import { publicData } from './hit-ratios.js';
 import { type Figure, medians, ms, timed } from './measure.js';
 
@@ -43,13 +44,13 @@ async function* speed(): AsyncIterable<Figure> {
   yield {
     what: "Get and set on Zipf keys ÷ lru-cache's speed",
     value: time.theirs / time.plain,
-    atLeast: 1,
+    atLeast: 1.3,
     note: `${ms(time.theirs)} ÷ ${ms(time.plain)}`,
   };
   yield {
     what: 'The same with a parent of its own for each entry',
     value: time.theirs / time.derived,
-    atLeast: 0.5,
+    atLeast: 1,
     note: ms(time.derived),
   };
 }
@@ -114,6 +115,7 @@ async function heapGrowth(): Promise<Figure> {
 
 export async function* cacheSuite(): AsyncIterable<Figure> {
   yield* speed();
+  yield* asyncHits();
   yield* hitRatio();
   yield* cascades();
   yield await heapGrowth();

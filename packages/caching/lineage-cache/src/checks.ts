@@ -1,6 +1,6 @@
-import { badArgument, ServicecutError } from '@servicecut/errors';
+import { badArgument, quote, ServicecutError } from '@servicecut/errors';
 import { checkCallback, checkObject } from '@servicecut/errors/internal';
-import type { EntryOptions, LineageOptions } from './options.js';
+import type { EntryOptions, FetchOptions, LineageOptions, Staleness } from './options.js';
 
 export function checkPositive(place: string, value: number | undefined): void {
   if (value !== undefined && !(typeof value === 'number' && value > 0))
@@ -20,6 +20,25 @@ export function checkParents(parents: readonly string[]): void {
 export function checkEntryOptions(options: EntryOptions): void {
   checkObject('options', options);
   checkPositive('ttl', options.ttl);
+  checkStaleness(options);
+}
+
+export function checkFetchOptions(options: FetchOptions): void {
+  checkEntryOptions(options);
+  checkPositive('timeout', options.timeout);
+  if (options.parents !== undefined) checkParents(options.parents);
+  if (options.signal !== undefined && typeof options.signal?.throwIfAborted !== 'function')
+    throw badArgument('signal', 'an AbortSignal', options.signal);
+}
+
+function checkStaleness({ staleWhileRevalidate, staleIfError }: Staleness): void {
+  if (staleWhileRevalidate !== 0) checkPositive('staleWhileRevalidate', staleWhileRevalidate);
+  if (staleIfError !== 0) checkPositive('staleIfError', staleIfError);
+}
+
+export function cycle(key: string, parent: string): ServicecutError {
+  const problem = `${quote(key)} cannot derive from ${quote(parent)}, which would make a cycle from the key to itself`;
+  return new ServicecutError('bad-argument', problem);
 }
 
 export function checkLoader(loader: unknown): void {
@@ -31,7 +50,7 @@ export function checkAudit(audit: LineageOptions<unknown>['audit']): void {
 }
 
 export function checkOptions<Value>(options: LineageOptions<Value>): void {
-  const { max, maxSize, sizeOf, ttl, cascade = {}, onRemove, onError, now, audit, replica } = options ?? {};
+  const { max, maxSize, sizeOf, ttl, timeout, cascade = {}, onRemove, onError, now, audit, replica } = options ?? {};
   if (!Number.isFinite(max) && !Number.isFinite(maxSize))
     throw badArgument('options', 'max or maxSize', max ?? maxSize);
   if (sizeOf && maxSize === undefined) throw badArgument('maxSize', 'a number beside sizeOf', maxSize);
@@ -47,6 +66,7 @@ export function checkOptions<Value>(options: LineageOptions<Value>): void {
   checkObject('cascade', cascade);
   const { mode = 'synchronous', ...bounds } = cascade;
   if (mode !== 'synchronous' && mode !== 'staged') throw badArgument('cascade.mode', '"synchronous" or "staged"', mode);
-  for (const [place, value] of Object.entries({ max, maxSize, ttl, ...bounds })) checkPositive(place, value);
+  for (const [place, value] of Object.entries({ max, maxSize, ttl, timeout, ...bounds })) checkPositive(place, value);
+  checkStaleness(options);
   if (max !== undefined && Math.floor(max) !== max) throw badArgument('max', 'a whole number', max);
 }

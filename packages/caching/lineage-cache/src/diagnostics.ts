@@ -11,3 +11,8 @@ export function channelNamed(event: 'remove' | 'load'): Channel {
     .channel(`servicecut:lineage-cache:${event}`);
   return channel ?? { hasSubscribers: false, publish(): void {} };
 }
+
+export type LoaderWrapper = <Result>(key: string, run: () => Result | Promise<Result>) => Promise<Result>;
+
+/** By cache, what runs around each loader. A channel cannot do this: a span must be active while the loader runs. */
+export const loaderWrappers: WeakMap<object, LoaderWrapper> = new WeakMap();

@@ -10,8 +10,10 @@ export type {
   LineageOptions,
   LoadContext,
   Loader,
+  MemoizeOptions,
   Removal,
   RemovalReason,
+  Staleness,
 } from './options.js';
-export type { KeyvStore } from './tiered/slow-tier.js';
-export { TieredCache, type TieredEntryOptions, type TieredLoader, type TieredOptions } from './tiered/tiered-cache.js';
+export type { KeyvStore, TieredEntryOptions, TieredLoader, TieredOptions, TieredStats } from './tiered/options.js';
+export { TieredCache } from './tiered/tiered-cache.js';

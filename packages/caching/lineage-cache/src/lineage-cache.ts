@@ -1,7 +1,8 @@
-import { checkEntryOptions, checkKey, checkLoader, checkOptions } from './checks.js';
+import { checkEntryOptions, checkKey, checkOptions } from './checks.js';
 import { Lineage } from './lineage.js';
 import { Fetcher } from './loading/fetcher.js';
-import type { CacheStats, EntryOptions, FetchOptions, LineageOptions, Loader } from './options.js';
+import { memoized } from './loading/memoize.js';
+import type { CacheStats, EntryOptions, FetchOptions, LineageOptions, Loader, MemoizeOptions } from './options.js';
 import type { Entries } from './store/entries.js';
 
 /**
@@ -12,8 +13,6 @@ export class LineageCache<Value = unknown> {
   readonly #lineage: Lineage<Value>;
   readonly #entries: Entries<Value>;
   readonly #fetcher: Fetcher<Value>;
-  /** Says whether anything may be served: the replica, if there is one, until the cache is closed. */
-  #lease: { readonly serving: boolean } | undefined;
   readonly #unsubscribe: (() => void) | undefined;
 
   constructor(options: LineageOptions<Value>) {
@@ -22,7 +21,6 @@ export class LineageCache<Value = unknown> {
     this.#lineage = lineage;
     this.#entries = lineage.entries;
     this.#fetcher = new Fetcher(this, lineage);
-    this.#lease = options.replica;
     this.#unsubscribe = options.replica?.subscribe({
       onInvalidate(keys) {
         const told = new Set(keys);
@@ -51,31 +49,22 @@ export class LineageCache<Value = unknown> {
   }
 
   get(key: string): Value | undefined {
-    const lineage = this.#lineage;
-    if (lineage.loads.isWatching) this.#fetcher.noteRead(key);
-    const slot = this.#findValue(key);
-    let value: Value | undefined;
-    if (slot < 0) lineage.stats.misses++;
-    else {
-      value = this.#entries.values[slot];
-      lineage.stats.hits++;
-      this.#entries.hit(slot);
-    }
-    lineage.remover.finishUnattended();
+    const value = this.#fetcher.hit(key);
+    if (value === undefined) this.#lineage.stats.misses++;
     return value;
   }
 
   /** As {@link get}, but it does not count as a use. */
   peek(key: string): Value | undefined {
     if (this.#lineage.loads.isWatching) this.#fetcher.noteRead(key);
-    const slot = this.#findValue(key);
+    const slot = this.#lineage.findValue(key);
     const value = slot < 0 ? undefined : this.#entries.values[slot];
     this.#lineage.remover.finishUnattended();
     return value;
   }
 
   has(key: string): boolean {
-    const slot = this.#findValue(key);
+    const slot = this.#lineage.findValue(key);
     this.#lineage.remover.finishUnattended();
     return slot >= 0;
   }
@@ -110,12 +99,16 @@ export class LineageCache<Value = unknown> {
    * The cached value, or else the loader's. Callers share one load. If the key or an ancestor is invalidated meanwhile,
    * those already waiting still get the value, but it is not stored, and later callers load again.
    */
-  async fetch(key: string, loader: Loader<Value>, options: FetchOptions = {}): Promise<Value> {
-    checkKey(key);
-    checkLoader(loader);
-    checkEntryOptions(options);
-    const value = this.get(key);
-    return value !== undefined ? value : this.#load(key, loader, options, this.#lineage.loads.clock);
+  fetch(key: string, loader: Loader<Value>, options: FetchOptions = {}): Promise<Value> {
+    return this.#fetcher.fetch(key, loader, options);
+  }
+
+  /** A function whose results are cached. What it reads from this cache, or from its memoized functions, are parents. */
+  memoize<Args extends unknown[], Result extends Value>(
+    make: (...args: Args) => Result | Promise<Result>,
+    options: MemoizeOptions<Args>,
+  ): (...args: Args) => Promise<Result> {
+    return memoized(this.#fetcher, make, options);
   }
 
   /** Keeps an entry and its ancestors from eviction, though not from invalidation. Returns whether it is cached. */
@@ -129,17 +122,28 @@ export class LineageCache<Value = unknown> {
 
   /** The cached keys that deleting this one would take along, nearest first. */
   impactOf(key: string): string[] {
-    const { graph, values, expires } = this.#entries;
-    const now = this.#lineage.now();
-    const isCached = (each: number): boolean => values[each] !== undefined && !(expires && expires[each] <= now);
-    const slot = graph.slotOf(key);
-    const below = slot < 0 ? [] : graph.closureOf(slot).slots.slice(1);
-    return below.filter(isCached).map((each) => graph.keys[each] as string);
+    return this.#lineage.impactOf(key);
   }
 
   /** The cached keys, in no promised order. */
   *keys(): Generator<string> {
     for (const key of [...this.#entries.graph.keys]) if (key !== undefined && this.has(key)) yield key;
+  }
+
+  /** The cached keys with their values, in no promised order. Like {@link peek}, it does not count as a use. */
+  *entries(): Generator<[string, Value]> {
+    for (const key of this.keys()) {
+      const value = this.peek(key);
+      if (value !== undefined) yield [key, value];
+    }
+  }
+
+  *values(): Generator<Value> {
+    for (const [, value] of this.entries()) yield value;
+  }
+
+  [Symbol.iterator](): Generator<[string, Value]> {
+    return this.entries();
   }
 
   /** Empties this cache, and discards the loads under way. Other replicas keep theirs. */
@@ -161,30 +165,8 @@ export class LineageCache<Value = unknown> {
 
   /** Empties the cache, which misses from then on. The replica and the audit log are yours to close. */
   close(): void {
-    this.#lease = { serving: false };
     this.#unsubscribe?.();
-    this.#lineage.clear('clear');
-    this.flush();
-  }
-
-  #load(key: string, loader: Loader<Value>, options: FetchOptions, asked: number): Value | Promise<Value> {
-    try {
-      // Since the miss, a callback may have set the key, or the replica may have caught up.
-      const slot = this.#findValue(key);
-      if (slot >= 0) return this.#entries.values[slot] as Value;
-      const isHeld = this.#entries.values[this.#lineage.find(key)] !== undefined;
-      return isHeld || this.#lease?.serving === false
-        ? this.#fetcher.bypass(key, loader)
-        : this.#fetcher.load(key, loader, options, asked, async () => this.#load(key, loader, options, asked));
-    } finally {
-      this.#lineage.remover.finishUnattended();
-    }
-  }
-
-  #findValue(key: string): number {
-    if (this.#lease !== undefined && !this.#lease.serving) return -1;
-    const slot = this.#lineage.find(key);
-    return slot >= 0 && this.#entries.values[slot] !== undefined ? slot : -1;
+    this.#lineage.close();
   }
 
   #setPinned(key: string, pinned: boolean): boolean {

@@ -42,8 +42,18 @@ export type Bounds<Value> =
   | { readonly max: number; readonly maxSize?: undefined; readonly sizeOf?: undefined }
   | { readonly max?: number; readonly maxSize: number; readonly sizeOf?: (value: Value, key: string) => number };
 
+/** When `fetch` may give a value that is past its time to live. One that was invalidated is never given. */
+export interface Staleness {
+  /** For this many milliseconds past its time, it is given at once, while the loader runs in the background. */
+  readonly staleWhileRevalidate?: number;
+  /** For this many milliseconds past its time, it is given if the loader fails or times out. */
+  readonly staleIfError?: number;
+}
+
 /** The options of a cache other than its bounds. */
-export interface Behaviour<Value> {
+export interface Behaviour<Value> extends Staleness {
+  /** Milliseconds that a fetch waits, unless it has its own. Unbounded by default. */
+  readonly timeout?: number;
   /** Milliseconds that an entry lives, unless it is set with its own. No entry outlives an ancestor. */
   readonly ttl?: number;
   /** A name such as `lru` or `s3-fifo`, or your own. By default it is SIEVE, sparing parents. */
@@ -52,7 +62,7 @@ export interface Behaviour<Value> {
   readonly spareParents?: boolean;
   /** Called after the cache is consistent again, so it may use the cache. */
   readonly onRemove?: (removal: Removal<Value>) => void;
-  /** Hears what `onRemove` or the audit log throws where no caller could. Defaults to `console.error`. */
+  /** Hears the failures that no caller does: of `onRemove`, the log, the store, or a loader behind a stale value. Defaults to `console.error`. */
   readonly onError?: (error: unknown) => void;
   readonly cascade?: CascadeOptions;
   /** Records each removal before it happens. */
@@ -69,7 +79,7 @@ export interface Behaviour<Value> {
 export type LineageOptions<Value> = Bounds<Value> & Behaviour<Value>;
 
 /** Options of one entry. */
-export interface EntryOptions {
+export interface EntryOptions extends Staleness {
   /** What it was made from. They need not be cached. */
   readonly parents?: readonly string[];
   readonly ttl?: number;
@@ -81,20 +91,38 @@ export interface EntryOptions {
 export interface FetchOptions extends EntryOptions {
   /** Makes every key that the loader fetches, gets or peeks at in this cache a parent. It needs Node's AsyncLocalStorage. */
   readonly discoverParents?: boolean;
+  /** Milliseconds until this call rejects, with the code `timeout`. */
+  readonly timeout?: number;
+  /** Rejects this call with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** Options of a memoized function. */
+export interface MemoizeOptions<Args extends unknown[]> extends Omit<FetchOptions, 'parents' | 'discoverParents'> {
+  /** The key of one call. */
+  readonly key: (...args: Args) => string;
+  /** Sources that the function does not read through this cache. */
+  readonly parents?: readonly string[] | ((...args: Args) => readonly string[]);
 }
 
 /** What a loader is given besides its key. */
-export interface LoadContext {
+export interface LoadContext<Value = unknown> {
   /** Adds parents that are only known from the data. One that was invalidated earlier in this load counts too. */
   dependsOn(parents: readonly string[]): void;
+  /** The cache's `fetch`, which also makes the key a parent. */
+  fetch(key: string, loader: Loader<Value>, options?: FetchOptions): Promise<Value>;
+  /** Aborts once every caller has timed out or aborted. */
+  readonly signal: AbortSignal;
 }
 
 /** Makes a value. If it gives undefined, nothing is stored. */
-export type Loader<Value> = (key: string, context: LoadContext) => Value | Promise<Value>;
+export type Loader<Value> = (key: string, context: LoadContext<Value>) => Value | Promise<Value>;
 
 /** Counts since the cache was made. */
 export interface CacheStats {
   hits: number;
+  /** Values given past their time to live. Each is also a hit, or a miss if the loader was waited for. */
+  staleHits: number;
   misses: number;
   loads: number;
   /** Fetches that joined a load already under way. */

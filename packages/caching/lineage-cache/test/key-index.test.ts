@@ -15,8 +15,8 @@ test('the key index finds what a Map does, through growth and deletion, for shor
           index.delete(map.get(key));
           free.push(map.get(key));
           map.delete(key);
-        } else index.add(key, map.set(key, free.pop() ?? map.size).get(key));
-        return keys.every((each) => index.slotOf(each) === (map.get(each) ?? -1));
+        } else index.claim(key, map.set(key, free.pop() ?? map.size).get(key));
+        return keys.every((each) => index.placeOf(each) === (map.get(each) ?? -1));
       });
     }),
   );

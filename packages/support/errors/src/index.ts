@@ -7,9 +7,11 @@
  * - `rejected`: evidence was read, and breaks one of its checker's rules.
  * - `io`: a file could not be read or written.
  * - `unavailable`: a device, service or optional dependency is missing or was lost, or another writer holds a file.
+ * - `timeout`: a call was given a time to wait, and that is over.
  * - `cannot-tell`: the answer would be "safe", but rests on a fact that the input lacks. The fix says how to get it.
  */
-export type ErrorCode = 'bad-argument' | 'bad-input' | 'limit' | 'rejected' | 'io' | 'unavailable' | 'cannot-tell';
+export type ErrorCode =
+  'bad-argument' | 'bad-input' | 'limit' | 'rejected' | 'io' | 'unavailable' | 'timeout' | 'cannot-tell';
 
 /** What an error says besides its problem. */
 export interface ErrorDetails {

@@ -1,150 +1,127 @@
-import { checkParents } from '../checks.js';
-import { channelNamed } from '../diagnostics.js';
+import { checkFetchOptions, checkKey, checkLoader } from '../checks.js';
 import type { Lineage } from '../lineage.js';
 import type { FetchOptions, Loader } from '../options.js';
+import type { Backing } from './backing.js';
 import type { Load } from './loads.js';
+import { Patience } from './patience.js';
+import { Runner, type Ticket } from './runner.js';
 
-/** Runs loads: one for each key, stored only if nothing above it was invalidated on the way. */
+/** A fetch from its caller's side, for both caches: a hit, a stale value, or a wait for a load. */
 export class Fetcher<Value> {
   readonly #lineage: Lineage<Value>;
-  readonly #cache: unknown;
-  readonly #channel = channelNamed('load');
+  readonly #runner: Runner<Value>;
 
-  constructor(cache: unknown, lineage: Lineage<Value>) {
-    this.#cache = cache;
+  constructor(cache: object, lineage: Lineage<Value>, backing?: Backing<Value>) {
     this.#lineage = lineage;
+    this.#runner = new Runner(cache, lineage, backing, (reader, key, loader, options) =>
+      this.fetch(key, loader, options, reader),
+    );
+  }
+
+  /** `reader` is the load whose loader asks, if that is known without discovery. */
+  async fetch(key: string, loader: Loader<Value>, options: FetchOptions = {}, reader?: Load<Value>): Promise<Value> {
+    checkKey(key);
+    checkLoader(loader);
+    checkFetchOptions(options);
+    if (reader) this.#runner.addParents(reader, [key]);
+    const value = this.hit(key);
+    return value !== undefined ? value : this.miss(key, loader, options, reader);
   }
 
   /** Makes a key that is being read a parent of the load that reads it, if that load asked. */
   noteRead(key: string): void {
     const load = this.#lineage.loads.discovering;
-    if (load && load.key !== key) this.#addParents(load, [key]);
+    if (load && load.key !== key) this.#runner.addParents(load, [key]);
   }
 
-  /** For a key that has no value. `asked` is the journal's clock when the caller came, and `retry` fetches again. */
-  load(
-    key: string,
-    loader: Loader<Value>,
-    options: FetchOptions,
-    asked: number,
-    retry: () => Promise<Value>,
-  ): Promise<Value> {
+  /** The value in memory. A miss is not counted, since a slower tier may yet have the key. */
+  hit(key: string): Value | undefined {
     const lineage = this.#lineage;
-    const { loads, entries, stats } = lineage;
-    const parents = options.parents ?? [];
-    if (options.discoverParents) loads.requireDiscovery();
-    lineage.admitParents(key, loads.discovering?.key === key ? [key] : parents);
-    const slot = entries.slotFor(key);
-    const shared = loads.at(slot);
-    if (shared) {
-      this.#dependLate(shared, parents);
-      if (!shared.isCurrent) return this.load(key, loader, options, asked, retry);
-      stats.sharedLoads++;
-      this.#noteAsker(shared);
-      if (asked <= shared.began) return shared.promise;
-      // What was invalidated before this caller came may yet turn out to be an ancestor.
-      const { lateSpoils } = loads;
-      return shared.promise.then((value) => (shared.isStale && loads.lateSpoils > lateSpoils ? retry() : value));
+    if (lineage.loads.isWatching) this.noteRead(key);
+    const slot = lineage.findValue(key);
+    let value: Value | undefined;
+    if (slot >= 0) {
+      value = lineage.entries.values[slot];
+      lineage.stats.hits++;
+      lineage.entries.hit(slot);
     }
-    let start = (_: Promise<Value>): void => {};
-    // The promise must exist before the loader runs, because the loader may come back to the cache at once.
-    const load = loads.begin(slot, key, new Promise((resolve) => (start = resolve)));
-    for (const parent of parents) this.#link(load, parent);
-    stats.loads++;
-    start(this.#run(load, loader, options));
-    return load.promise;
+    lineage.remover.finishUnattended();
+    return value;
   }
 
-  /** Loads past the cache. Whatever reads the result cannot know its ancestors, and so is not stored either. */
-  bypass(key: string, loader: Loader<Value>): Promise<Value> {
-    const { loads, stats } = this.#lineage;
-    if (loads.discovering) this.#discard(loads.discovering);
-    const shared = loads.bypassing.get(key);
-    stats[shared ? 'sharedLoads' : 'loads']++;
-    if (shared) return shared;
-    const promise: Promise<Value> = (async (): Promise<Value> => loader(key, { dependsOn: checkParents }))().finally(
-      () => {
-        if (loads.bypassing.get(key) === promise) loads.bypassing.delete(key);
-        loads.rest();
-      },
-    );
-    loads.bypassing.set(key, promise);
-    loads.rest();
-    return promise;
-  }
-
-  async #run(load: Load<Value>, loader: Loader<Value>, options: FetchOptions): Promise<Value> {
-    const lineage = this.#lineage;
-    const { key, slot } = load;
-    const began = this.#noteAsker(load);
-    let outcome: 'stored' | 'discarded' | 'empty' | 'failed' = 'failed';
+  async miss(key: string, loader: Loader<Value>, options: FetchOptions, asker?: Load<Value>): Promise<Value> {
+    const { loads, stats, options: defaults } = this.#lineage;
+    const { timeout = defaults.timeout, signal, staleIfError = defaults.staleIfError } = options;
+    const reader = asker ?? loads.discovering;
+    // A loader waits for a fresh parent, since what it made from a stale one could not be stored.
+    const grace = reader ? 0 : (options.staleWhileRevalidate ?? defaults.staleWhileRevalidate);
+    const asked = loads.clock;
+    signal?.throwIfAborted();
+    const patience = new Patience(key, timeout, signal);
+    let ticket: Ticket<Value> | undefined;
     try {
-      const dependsOn = (parents: readonly string[]): void => {
-        this.#dependLate(load, parents);
-        lineage.remover.finish();
-      };
-      const value = await lineage.loads.within(options.discoverParents ? load : undefined, () =>
-        loader(key, { dependsOn }),
-      );
-      const size = value === undefined ? 0 : lineage.sizeOf(key, value, options);
-      lineage.find(key);
-      load.isStale = !load.isCurrent;
-      outcome = value === undefined ? 'empty' : load.isCurrent ? 'stored' : 'discarded';
-      if (outcome === 'discarded') lineage.stats.discardedLoads++;
-      if (outcome !== 'stored') return value;
-      lineage.loads.end(load);
-      lineage.store(slot, value, size, options.ttl);
-      const [now, { count, timeSum, last }] = [lineage.preciseNow(), load.askers];
-      lineage.entries.loaded(slot, {
-        duration: now - began,
-        delay: Math.max(0, count * now - timeSum),
-        idle: now - last,
-      });
-      return value;
-    } finally {
-      if (load.isCurrent) {
-        lineage.loads.end(load);
-        lineage.entries.release(slot);
+      for (let isFirst = true; ; isFirst = false) {
+        // Since the miss, a callback may have set the key, or the replica may have caught up.
+        const slot = this.#lineage.findValue(key);
+        if (slot >= 0) {
+          if (isFirst) stats.misses++;
+          return this.#lineage.entries.values[slot] as Value;
+        }
+        ticket = this.#runner.join(key, loader, options);
+        const { flight, load, isShared } = ticket;
+        const { lateSpoils } = loads;
+        let stale = this.#stale(key, grace);
+        const isFound = stale === undefined && flight.lookup !== undefined && (await patience.wait(flight.lookup));
+        if (!isFound) stale ??= this.#stale(key, grace);
+        if (isFirst) stats[isFound || stale !== undefined ? 'hits' : 'misses']++;
+        if (stale !== undefined) {
+          if (!flight.isRevalidating) void this.#revalidate(key, ticket, timeout);
+          return stale;
+        }
+        if (isShared && !isFound) stats.sharedLoads++;
+        const value = await patience.wait(flight.promise);
+        // What was invalidated before this caller came may have turned out to be an ancestor.
+        if (!(load?.isStale && asked > load.began && loads.lateSpoils > lateSpoils)) return value;
+        flight.waiters--;
+        ticket = undefined;
       }
-      if (this.#channel.hasSubscribers)
-        this.#channel.publish({ cache: this.#cache, key, outcome, ms: lineage.preciseNow() - began });
-      lineage.remover.finishUnattended();
+    } catch (error) {
+      if (ticket && patience.isOver) this.#runner.giveUp(ticket, error);
+      const stale = ticket && !signal?.aborted ? this.#stale(key, staleIfError, reader) : undefined;
+      if (stale === undefined) throw error;
+      this.#lineage.report(error);
+      return stale;
+    } finally {
+      if (ticket) ticket.flight.waiters--;
+      patience.end();
+      this.#lineage.remover.finishUnattended();
     }
   }
 
-  #noteAsker({ askers }: Load<Value>): number {
-    askers.count++;
-    askers.last = this.#lineage.preciseNow();
-    askers.timeSum += askers.last;
-    return askers.last;
+  /** Takes a value from the shelf, to be served. */
+  #stale(key: string, grace = 0, reader?: Load<Value>): Value | undefined {
+    const lineage = this.#lineage;
+    const value = grace > 0 && lineage.isServing ? lineage.entries.shelf?.find(key, lineage.now(), grace) : undefined;
+    if (value === undefined) return undefined;
+    lineage.stats.staleHits++;
+    // A load that discovers its parents would be `reader` if it were the one that asks.
+    lineage.spoilReaders(key, (load) => load === reader || !load.isDiscovering);
+    return value;
   }
 
-  /** For parents whose data may have been read before now. */
-  #dependLate(load: Load<Value>, parents: readonly string[]): void {
-    checkParents(parents);
-    const { loads } = this.#lineage;
-    this.#addParents(
-      load,
-      parents.filter((parent) => !load.parents.has(parent)),
-    );
-    if (!loads.mayHaveChanged(parents, load)) return;
-    loads.lateSpoils++;
-    this.#discard(load);
-  }
-
-  #addParents(load: Load<Value>, parents: readonly string[]): void {
-    if (load.isCurrent) this.#lineage.admitParents(load.key, parents);
-    if (load.isCurrent) for (const parent of parents) this.#link(load, parent);
-  }
-
-  #link(load: Load<Value>, parent: string): void {
-    if (load.parents.has(parent)) return;
-    load.parents.set(parent, this.#lineage.loads.clock);
-    this.#lineage.link(parent, load.slot);
-  }
-
-  /** Ends a load as stale, with whatever has come to derive from it. It is a local matter, and is not spread. */
-  #discard(load: Load<Value>): void {
-    if (load.isCurrent) this.#lineage.remover.remove(load.slot, 'clear');
+  async #revalidate(key: string, ticket: Ticket<Value>, timeout?: number): Promise<void> {
+    const { flight } = ticket;
+    const patience = new Patience(key, timeout);
+    flight.isRevalidating = true;
+    flight.waiters++;
+    try {
+      await patience.wait(flight.promise);
+    } catch (error) {
+      if (patience.isOver) this.#runner.giveUp(ticket, error);
+      this.#lineage.report(error);
+    } finally {
+      flight.waiters--;
+      patience.end();
+    }
   }
 }

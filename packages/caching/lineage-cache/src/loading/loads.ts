@@ -2,6 +2,7 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 import { ServicecutError } from '@servicecut/errors';
 import type { LoadWatcher } from '../removal/remover.js';
 import { type Entries, LOADING } from '../store/entries.js';
+import type { Flight } from './flight.js';
 
 /** Keys remembered as lately invalidated. Past this, older loads are discarded if they name a parent late. */
 const MOST_JOURNAL = 100_000;
@@ -10,7 +11,7 @@ const MOST_JOURNAL = 100_000;
  * By cache, the load that is discovering its parents. All caches share it, because in Node 20 each such store slows
  * every promise of the process, and is never collected.
  */
-let discovery: AsyncLocalStorage<ReadonlyMap<unknown, Load<unknown> | undefined>> | undefined;
+let discovery: AsyncLocalStorage<ReadonlyMap<unknown, { readonly isCurrent: boolean } | undefined>> | undefined;
 
 export interface Load<Value> {
   readonly slot: number;
@@ -19,7 +20,8 @@ export interface Load<Value> {
   readonly parents: Map<string, number>;
   /** The journal's clock when it began. */
   readonly began: number;
-  readonly promise: Promise<Value>;
+  readonly flight: Flight<Value>;
+  readonly isDiscovering: boolean;
   /** How many have asked for it, the sum of the times at which they did, and the last of those. */
   readonly askers: { count: number; timeSum: number; last: number };
   /** False once it has ended or been invalidated, when its slot may be another's. */
@@ -31,7 +33,7 @@ export interface Load<Value> {
 /** The loads under way. A load is an edge from each of its parents, so cascades find it as they find entries. */
 export class Loads<Value> implements LoadWatcher {
   /** Loads that go past a cache which cannot vouch for itself. They are shared, and never stored. */
-  readonly bypassing: Map<string, Promise<Value>> = new Map();
+  readonly bypassing: Map<string, Flight<Value>> = new Map();
   isWatching = false;
   /** How often a load has named a parent that had changed already. */
   lateSpoils = 0;
@@ -40,6 +42,9 @@ export class Loads<Value> implements LoadWatcher {
   readonly #journal = new Map<string, number>();
   /** Sources that were evicted. Their data is as it was, until they are set. */
   readonly #evicted = new Map<string, number>();
+  /** Keys that a loader may have read, and whose ancestors or deadline are no longer known. */
+  readonly #untraceable = new Map<string, number>();
+  #watchers = 0;
   #clock = 0;
   #forgottenUntil = 0;
 
@@ -77,7 +82,7 @@ export class Loads<Value> implements LoadWatcher {
     return discovery && outer?.get(this) !== load ? discovery.run(new Map(outer).set(this, load), run) : run();
   }
 
-  begin(slot: number, key: string, promise: Promise<Value>): Load<Value> {
+  begin(slot: number, key: string, flight: Flight<Value>, isDiscovering: boolean): Load<Value> {
     const { graph } = this.#entries;
     const parents = new Map(graph.parentsOf(slot).map((parent) => [graph.keys[parent] as string, this.#clock]));
     const load = {
@@ -85,7 +90,8 @@ export class Loads<Value> implements LoadWatcher {
       key,
       parents,
       began: this.#clock,
-      promise,
+      flight,
+      isDiscovering,
       askers: { count: 0, timeSum: 0, last: 0 },
       isCurrent: true,
       isStale: false,
@@ -105,8 +111,21 @@ export class Loads<Value> implements LoadWatcher {
 
   /** Stops watching if nothing is under way. */
   rest(): void {
-    this.isWatching = this.#bySlot.size + this.bypassing.size > 0;
-    if (this.#bySlot.size === 0) this.#forget();
+    const underWay = this.#bySlot.size + this.#watchers;
+    this.isWatching = underWay + this.bypassing.size > 0;
+    if (underWay === 0 && this.#journal.size + this.#evicted.size + this.#untraceable.size > 0) this.forget();
+  }
+
+  /** Keeps the journal while something other than a load is under way. That is given the clock at its start. */
+  async watch<Result>(work: (began: number) => Promise<Result>): Promise<Result> {
+    this.#watchers++;
+    this.isWatching = true;
+    try {
+      return await work(this.#clock);
+    } finally {
+      this.#watchers--;
+      this.rest();
+    }
   }
 
   invalidated(key: string, loadingSlot: number): void {
@@ -120,7 +139,16 @@ export class Loads<Value> implements LoadWatcher {
   evicted(slot: number): void {
     const { graph, expires } = this.#entries;
     const isSource = !graph.hasParents(slot) && !Number.isFinite(expires?.[slot]);
-    this.#note(isSource ? this.#evicted : this.#journal, graph.keys[slot] as string);
+    this.#note(isSource ? this.#evicted : this.#untraceable, graph.keys[slot] as string);
+  }
+
+  /** The key was served from outside the graph, which spoils a load that names it only afterwards. */
+  servedUntraced(key: string): void {
+    if (this.#bySlot.size > 0) this.#note(this.#untraceable, key);
+  }
+
+  wasInvalidated(key: string, since: number): boolean {
+    return (this.#journal.get(key) ?? this.#forgottenUntil) > since;
   }
 
   /** Setting a key that was evicted is a replacement, for the loads that could have read it. */
@@ -135,22 +163,23 @@ export class Loads<Value> implements LoadWatcher {
     const { graph } = this.#entries;
     const above = new Set(keys.filter((key) => parents.get(key) !== began));
     for (const key of above) {
-      if ((this.#journal.get(key) ?? this.#forgottenUntil) > began) return true;
+      if (this.wasInvalidated(key, began) || (this.#untraceable.get(key) ?? 0) > began) return true;
       const slot = graph.slotOf(key);
       if (slot >= 0) for (const parent of graph.parentsOf(slot)) above.add(graph.keys[parent] as string);
     }
     return false;
   }
 
-  #note(journal: Map<string, number>, key: string): void {
-    if (journal.size >= MOST_JOURNAL) this.#forget();
-    journal.set(key, ++this.#clock);
-  }
-
-  #forget(): void {
-    if (this.#journal.size + this.#evicted.size === 0) return;
+  /** From now on, any key may have changed before now. */
+  forget(): void {
     this.#forgottenUntil = ++this.#clock;
     this.#journal.clear();
     this.#evicted.clear();
+    this.#untraceable.clear();
+  }
+
+  #note(journal: Map<string, number>, key: string): void {
+    if (journal.size >= MOST_JOURNAL) this.forget();
+    journal.set(key, ++this.#clock);
   }
 }

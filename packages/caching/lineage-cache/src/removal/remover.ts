@@ -1,7 +1,8 @@
 // Every removal goes through here: it is logged, then made as one step, then spread, and only then reported.
 
 import { channelNamed } from '../diagnostics.js';
-import type { Behaviour, CacheStats, Removal, RemovalReason } from '../options.js';
+import type { CacheStats, Removal, RemovalReason } from '../options.js';
+import type { Settings } from '../settings.js';
 import { BUSY, type Entries, EVICTED, LOADING } from '../store/entries.js';
 import type { Closure } from '../store/graph.js';
 import { auditEntriesOf } from './audit-entries.js';
@@ -20,7 +21,7 @@ export interface LoadWatcher {
 
 export class Remover<Value> {
   readonly #entries: Entries<Value>;
-  readonly #options: Behaviour<Value>;
+  readonly #options: Settings<Value>;
   readonly #counts: CacheStats['removals'];
   readonly #loads: LoadWatcher;
   readonly #cache: unknown;
@@ -34,7 +35,7 @@ export class Remover<Value> {
   constructor(
     cache: unknown,
     entries: Entries<Value>,
-    options: Behaviour<Value>,
+    options: Settings<Value>,
     counts: CacheStats['removals'],
     loads: LoadWatcher,
   ) {
@@ -52,17 +53,20 @@ export class Remover<Value> {
   }
 
   /** Removes a slot's value and all that descends from it. `told` are keys that other replicas know of already. */
-  remove(root: number, reason: RemovalReason, told?: ReadonlySet<string>): void {
+  remove(root: number, reason: RemovalReason, told?: ReadonlySet<string>, keepsStale = false): void {
     const entries = this.#entries;
+    const touchesShelf = reason === 'expire' || (entries.shelf !== undefined && !keepsStale);
     if (this.#isPlain && !entries.graph.hasChildren(root) && !this.#channel.hasSubscribers) {
+      if (touchesShelf) this.#tellShelf(root, reason);
       if (entries.empty(root) !== undefined) this.#counts[reason]++;
       if (this.#loads.isWatching) this.#tellLoads(root, reason);
       this.#detach(root, reason);
       entries.release(root);
       return;
     }
-    // An entry that was never kept takes nothing with it.
-    const closure = reason === 'reject' ? { slots: [root], generationEnds: [1] } : entries.graph.closureOf(root);
+    // An entry that was never kept takes nothing with it, and nor does one that a slower tier still has.
+    const isAlone = reason === 'reject' || (reason === 'evict' && this.#options.isFront);
+    const closure = isAlone ? { slots: [root], generationEnds: [1] } : entries.graph.closureOf(root);
     const { slots, generationEnds } = closure;
     const cause = entries.graph.keys[root] as string;
     const spreads =
@@ -74,6 +78,7 @@ export class Remover<Value> {
       if (at === generationEnds[generation]) generation++;
       const slot = slots[at];
       const key = entries.graph.keys[slot] as string;
+      if (touchesShelf) this.#tellShelf(slot, reason);
       const value = entries.empty(slot);
       if (value !== undefined) this.#counts[reason]++;
       if (this.#loads.isWatching) this.#tellLoads(slot, reason);
@@ -84,13 +89,14 @@ export class Remover<Value> {
     for (let at = slots.length - 1; at >= 0; at--) this.#detach(slots[at], reason);
     // Freeing a slot of the cascade is left to its report, which may be staged.
     const freeOthers = (slot: number): void => {
-      if (!entries.graph.isInLastClosure(slot)) entries.free(slot);
+      if (isAlone ? slot !== root : !entries.graph.isInLastClosure(slot)) entries.free(slot);
     };
     for (let at = slots.length - 1; at >= 0 && reason !== 'reject'; at--) entries.prune(slots[at], freeOthers);
   }
 
   /** Invalidates a key that has no slot here. Loads and other replicas may still depend on it. */
   removeUnknown(key: string, spreads: boolean): void {
+    this.#entries.shelf?.invalidate(key);
     if (this.#loads.isWatching) this.#loads.invalidated(key, -1);
     if (!spreads || !this.#options.replica) return;
     this.#toSpread.push(key);
@@ -123,6 +129,12 @@ export class Remover<Value> {
     this.#backlog.drain();
     this.#hasLooseEnds = true;
     this.finish();
+  }
+
+  #tellShelf(slot: number, reason: RemovalReason): void {
+    const entries = this.#entries;
+    if (reason === 'expire') entries.shelve(slot, (this.#options.now ?? Date.now)());
+    else if (reason !== 'evict' && reason !== 'reject') entries.shelf?.invalidate(entries.graph.keys[slot] as string);
   }
 
   /** Comes before any edge is cut, since that can free a slot and its key. */

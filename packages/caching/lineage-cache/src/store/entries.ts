@@ -3,6 +3,7 @@
 import type { LoadReport, Policy, PolicyContext, PolicyFactory } from '@servicecut/policies';
 import { grown } from '@servicecut/policies/internal';
 import { Graph } from './graph.js';
+import { Shelf } from './shelf.js';
 
 /** The policy holds it. An entry with a value but not this is parked: new, pinned above, or a parent being spared. */
 const RANKED = 1;
@@ -13,15 +14,23 @@ export const BUSY = 8;
 /** It lost its value to eviction while something still derived from it. */
 export const EVICTED = 16;
 const ALL_FLAGS = 31;
+/** An entry on the shelf lists its ancestors, so one with more than this is not kept past its time. */
+const MOST_STALE_SOURCES = 256;
 
 export class Entries<Value> {
-  readonly graph: Graph = new Graph();
+  readonly graph: Graph = new Graph((slot) => this.#prepare(slot));
   readonly values: (Value | undefined)[] = [];
   readonly policy: Policy;
   count = 0;
   totalSize = 0;
   /** When each slot, or the first of its ancestors, expires. Undefined until something has a time to live. */
   expires: Float64Array | undefined;
+  /** Undefined until something may be served stale. */
+  shelf: Shelf<Value> | undefined;
+  /** What a slower tier knows of each slot. It goes with the slot's edges to its parents. */
+  notes: Map<number, unknown> | undefined;
+  /** How long each value may be served past its deadline. */
+  #graces: Float64Array | undefined;
   #sizes: Float64Array | undefined;
   /** A slot's own pin, plus its children that have or hide one. Undefined until something is pinned. */
   #guards: Int32Array | undefined;
@@ -48,21 +57,18 @@ export class Entries<Value> {
   }
 
   slotFor(key: string): number {
-    const slot = this.graph.slotOf(key);
-    return slot < 0 ? this.add(key) : slot;
+    return this.graph.slotFor(key);
   }
 
-  /** A slot for a key that has none. */
-  add(key: string): number {
-    const slot = this.graph.add(key);
+  #prepare(slot: number): void {
     if (slot === this.values.length) this.values.push(undefined);
     if (slot >= this.#reserved) this.#reserve(2 * slot + 16);
     if (this.expires !== undefined) this.expires[slot] = Number.POSITIVE_INFINITY;
-    return slot;
   }
 
   hit(slot: number): void {
-    if (this.graph.has(slot, RANKED)) this.policy.hit(slot);
+    // Usually nothing is parked, and then the slot's flags need not be fetched from memory.
+    if (this.#ranked === this.count || this.graph.has(slot, RANKED)) this.policy.hit(slot);
   }
 
   loaded(slot: number, report: LoadReport): void {
@@ -70,7 +76,10 @@ export class Entries<Value> {
   }
 
   /** Stores a value, parked. */
-  fill(slot: number, value: Value, size: number): void {
+  fill(slot: number, value: Value, size: number, grace: number): void {
+    if (grace > 0) this.#graces ??= new Float64Array(this.#reserved);
+    if (this.#graces !== undefined) this.#graces[slot] = grace;
+    if (this.shelf !== undefined) this.shelf.take(this.graph.keys[slot] as string);
     this.values[slot] = value;
     this.graph.lower(slot, EVICTED);
     if (this.#sizes !== undefined) this.#sizes[slot] = size;
@@ -91,6 +100,23 @@ export class Entries<Value> {
     this.count--;
     this.totalSize -= this.#sizeOf(slot);
     return value;
+  }
+
+  /** Copies an expired value to the shelf, if it may still be served. Its edges must be in place. */
+  shelve(slot: number, now: number): void {
+    const value = this.values[slot];
+    if (this.#graces === undefined || value === undefined) return;
+    const expired = (this.expires as Float64Array)[slot];
+    const keptUntil = expired + this.#graces[slot];
+    if (keptUntil <= now) return;
+    const above = new Set([slot]);
+    for (const each of above) {
+      for (const parent of this.graph.parentsOf(each)) above.add(parent);
+      if (above.size > MOST_STALE_SOURCES + 1) return;
+    }
+    const sources = [...above].map((each) => this.graph.keys[each] as string);
+    this.shelf ??= new Shelf();
+    this.shelf.put(sources[0], { value, size: this.#sizeOf(slot), expired, keptUntil, sources });
   }
 
   rank(slot: number): void {
@@ -116,6 +142,12 @@ export class Entries<Value> {
     if (this.expires !== undefined) this.expireBy(child, this.expires[parent]);
   }
 
+  /** Links a slot that has no parents to its only one. */
+  linkOnly(key: string, child: number): void {
+    const parent = this.#guards === undefined ? this.graph.lodge(key, child) : this.slotFor(key);
+    if (parent >= 0) this.link(parent, child);
+  }
+
   /** Cuts a slot from its parents, and so from their deadlines. Those left with no use go at the next `release`. */
   unlink(slot: number): void {
     for (let parent = this.graph.unlinkOne(slot); parent >= 0; parent = this.graph.unlinkOne(slot)) {
@@ -125,6 +157,7 @@ export class Entries<Value> {
       else this.#unpark(parent);
     }
     if (this.expires !== undefined) this.expires[slot] = Number.POSITIVE_INFINITY;
+    if (this.notes !== undefined) this.notes.delete(slot);
   }
 
   /** Lets go of a slot if nothing needs it, and then of any ancestors that only it needed. */
@@ -205,9 +238,10 @@ export class Entries<Value> {
   }
 
   #guard(first: number, change: 1 | -1): void {
-    const guards = this.#guards as Int32Array;
     const pending = [first];
     for (let slot = pending.pop(); slot !== undefined; slot = pending.pop()) {
+      // Looking at parents can add a slot, and so replace the array.
+      const guards = this.#guards as Int32Array;
       guards[slot] += change;
       if (guards[slot] !== (change > 0 ? 1 : 0)) continue;
       for (const parent of this.graph.parentsOf(slot)) pending.push(parent);
@@ -219,6 +253,7 @@ export class Entries<Value> {
     this.#reserved = count;
     this.policy.reserve?.(count);
     this.#sizes &&= grown(this.#sizes, count);
+    this.#graces &&= grown(this.#graces, count);
     this.#guards &&= grown(this.#guards, count);
     this.expires &&= grown(this.expires, count);
   }

@@ -12,6 +12,8 @@ const PARENT = 0;
 const CHILD = 1;
 const NEXT_PARENT = 2;
 const NEXT_SIBLING = 3;
+/** In place of a first parent. */
+const LODGER = -1;
 const LAST_STAMP = 2 ** 31 - 4;
 
 /** A node and all that descends from it, nearest first. */
@@ -21,7 +23,12 @@ export interface Closure {
   readonly generationEnds: number[];
 }
 
-/** Keys as numbered slots, and the edges between them, in typed arrays that grow as they are used. */
+/**
+ * Keys as numbered slots, and the edges between them, in typed arrays that grow as they are used.
+ *
+ * Often an entry has one parent, which is nothing but that: a page and its database row. Such a parent is a lodger in
+ * its child's slot, which halves the slots and spares the edge. It gets a slot of its own when anything looks for it.
+ */
 export class Graph {
   readonly #index = new KeyIndex();
   readonly keys: readonly (string | undefined)[] = this.#index.keys;
@@ -33,22 +40,42 @@ export class Graph {
   #edgeCount = 1;
   #stamp = 0;
 
-  /** -1 if it has none. */
-  slotOf(key: string): number {
-    return this.#index.slotOf(key);
+  /** Hears of each slot that is given to a key. */
+  readonly #onAdd: (slot: number) => void;
+
+  constructor(onAdd: (slot: number) => void) {
+    this.#onAdd = onAdd;
   }
 
-  /** A slot for a key that has none. */
-  add(key: string): number {
-    const slot = this.#freeSlots.pop() ?? this.keys.length;
-    if (4 * slot === this.#nodes.length) this.#nodes = grown(this.#nodes, 4 * slot + 4);
-    this.#index.add(key, slot);
-    return slot;
+  /** -1 if it has none. */
+  slotOf(key: string): number {
+    const place = this.#index.placeOf(key);
+    return place < 0 ? -1 : this.#slotAt(place);
+  }
+
+  /** A key's slot, which is made if it has none. */
+  slotFor(key: string): number {
+    const freeSlots = this.#freeSlots;
+    const free = freeSlots.length > 0 ? freeSlots[freeSlots.length - 1] : this.keys.length;
+    const place = this.#index.claim(key, 2 * free);
+    if (place !== 2 * free) return this.#slotAt(place);
+    freeSlots.pop();
+    if (4 * free === this.#nodes.length) this.#nodes = grown(this.#nodes, 4 * free + 4);
+    this.#onAdd(free);
+    return free;
+  }
+
+  /** Makes a key the one parent of a node that has none, and gives -1. If the key is known, it only gives its slot. */
+  lodge(key: string, child: number): number {
+    const place = this.#index.claim(key, 2 * child + 1);
+    if (place !== 2 * child + 1) return this.#slotAt(place);
+    this.#nodes[4 * child + FIRST_PARENT] = LODGER;
+    return -1;
   }
 
   /** Frees a slot that has no edges or flags. */
   free(slot: number): void {
-    this.#index.delete(slot);
+    this.#index.delete(2 * slot);
     this.#freeSlots.push(slot);
   }
 
@@ -73,6 +100,7 @@ export class Graph {
   }
 
   parentsOf(slot: number): number[] {
+    if (this.#nodes[4 * slot + FIRST_PARENT] === LODGER) this.#houseLodger(slot);
     return this.#neighbours(slot, true, []);
   }
 
@@ -81,6 +109,7 @@ export class Graph {
   }
 
   link(parent: number, child: number): void {
+    if (this.#nodes[4 * child + FIRST_PARENT] === LODGER) this.#houseLodger(child);
     let edge = this.#freeEdge;
     if (edge !== 0) this.#freeEdge = this.#edges[4 * edge + NEXT_PARENT];
     else {
@@ -101,12 +130,16 @@ export class Graph {
     nodes[4 * parent + FIRST_CHILD] = edge;
   }
 
-  /** Cuts one of a node's edges to its parents. Returns that parent, or -1 if there was none. */
+  /** Cuts one of a node's edges to its parents. Returns that parent, or -1 if there was none with a slot. */
   unlinkOne(child: number): number {
     const nodes = this.#nodes;
     const edges = this.#edges;
     const edge = nodes[4 * child + FIRST_PARENT];
-    if (edge === 0) return -1;
+    if (edge === LODGER) {
+      this.#index.delete(2 * child + 1);
+      nodes[4 * child + FIRST_PARENT] = 0;
+    }
+    if (edge <= 0) return -1;
     const parent = edges[4 * edge + PARENT];
     const next = edges[4 * edge + NEXT_SIBLING];
     const previous = this.#previousSibling[edge];
@@ -163,10 +196,22 @@ export class Graph {
     return false;
   }
 
+  #slotAt(place: number): number {
+    return (place & 1) === 0 ? place >> 1 : this.#houseLodger(place >> 1);
+  }
+
+  #houseLodger(child: number): number {
+    const key = this.#index.lodgers[child] as string;
+    this.unlinkOne(child);
+    const parent = this.slotFor(key);
+    this.link(parent, child);
+    return parent;
+  }
+
   #neighbours(slot: number, upward: boolean, into: number[]): number[] {
     const edges = this.#edges;
     const [first, end, next] = upward ? [FIRST_PARENT, PARENT, NEXT_PARENT] : [FIRST_CHILD, CHILD, NEXT_SIBLING];
-    for (let edge = this.#nodes[4 * slot + first]; edge !== 0; edge = edges[4 * edge + next])
+    for (let edge = this.#nodes[4 * slot + first]; edge > 0; edge = edges[4 * edge + next])
       into.push(edges[4 * edge + end]);
     return into;
   }

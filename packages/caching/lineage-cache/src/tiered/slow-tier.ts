@@ -1,145 +1,168 @@
-// Lineage in a store that offers only get, set and delete. A key has a token, with a random id that is written once, and
-// a record that names that id and its parents' ids. A record counts only while every id up its lineage is still the
-// token of its key. So deleting one token invalidates all that descends from it, in one step and for every process, and
-// whatever the store drops by itself can only cause a miss.
-import { ServicecutError } from '@servicecut/errors';
+// Entries in the store: finding them, pinning what a new one derives from, and writing it.
+import {
+  CHANGE_LIFE_MS,
+  type Change,
+  CLOCK_SKEW_MS,
+  LONGEST_LIFE_MS,
+  nameOf,
+  type Source,
+  type Stamp,
+  type StoredEntry,
+} from './layout.js';
+import { type Found, Reading, type Trace } from './reading.js';
+import type { Session } from './session.js';
+import { Tokens } from './tokens.js';
+import { type Packed, unpack } from './values.js';
 
-/** The part of Keyv that a slow tier needs. It must give back what it was given, as Keyv does. */
-export interface KeyvStore {
-  get(key: string): Promise<unknown>;
-  set(key: string, value: unknown, ttl?: number): Promise<unknown>;
-  delete(key: string): Promise<unknown>;
+const MOST_CHANGES_SEEN = 10_000;
+
+/** What the store says of a key. With a value, the stamps are its own and its ancestors'. */
+export interface Stored<Value> extends Trace {
+  readonly value?: Value;
+  readonly keptUntil: number;
 }
 
-/** One version of one key. */
-export type Stamp = readonly [key: string, id: string];
-
-interface Token {
-  readonly id: string;
-  readonly created: number;
-  /** For a parent that is not cached, and so has no record. */
-  readonly bare: boolean;
-  readonly expires: number | null;
-}
-
-interface StoredRecord<Value> {
-  readonly id: string;
-  readonly parents: readonly Stamp[];
-  readonly value: Value;
-}
-
-/** A version that counts. */
-export interface Version<Value> {
-  readonly value: Value | undefined;
-  /** Its own stamp, and then those of all its ancestors. */
+/** An entry that is about to be written. */
+export interface Draft {
+  readonly key: string;
+  readonly packed: Packed;
+  /** Those of its ancestors. */
   readonly stamps: readonly Stamp[];
   readonly expires: number;
+  readonly grace: number;
 }
 
-/** Reading an entry reads all its ancestors. */
-const MOST_ANCESTORS = 10_000;
-const TICK_MS = 2 ** -10;
-/** The digit is the version of the stored form. JSON keeps apart keys that a store's encoding would merge. */
-const nameOf = (kind: 'token' | 'record', key: string): string => `lineage1:${kind}:${JSON.stringify(key)}`;
+export function lifeOf(untilExpiry: number, grace: number): number {
+  return Number.isFinite(untilExpiry) ? untilExpiry + Math.min(grace, LONGEST_LIFE_MS) : LONGEST_LIFE_MS;
+}
 
 export class SlowTier<Value> {
-  readonly #store: KeyvStore;
+  readonly tokens: Tokens;
   readonly #now: () => number;
-  /** Hears of a version that is found to be gone. */
-  readonly #onGone: (stamp: Stamp) => void;
-  #lastTick = Number.NEGATIVE_INFINITY;
+  /** When each of other caches' recent changes was first seen. One that was seen before a load began is not during it. */
+  readonly #seen = new Map<string, number>();
 
-  constructor(store: KeyvStore, now: () => number, onGone: (stamp: Stamp) => void) {
-    this.#store = store;
+  constructor(now: () => number) {
     this.#now = now;
-    this.#onGone = onGone;
+    this.tokens = new Tokens(now);
   }
 
-  /** The time, but never the same twice, so that a removal and a version can be ordered within a millisecond. */
-  tick(): number {
-    this.#lastTick = Math.max(this.#now(), this.#lastTick + TICK_MS);
-    return this.#lastTick;
+  reading(session: Session): Reading {
+    return new Reading(session, this.#now());
   }
 
-  async read(key: string): Promise<Version<Value> | undefined> {
-    const stamps = new Map<string, string>();
-    let expires = Number.POSITIVE_INFINITY;
-    let value: Value | undefined;
-    for (let level: (readonly [string, string?])[] = [[key]]; level.length > 0; ) {
-      const found = await Promise.all(level.map(([each, id]) => this.#readOne(each, id)));
-      const next: Stamp[] = [];
-      for (const [at, one] of found.entries()) {
-        if (!one || (stamps.get(level[at][0]) ?? one.token.id) !== one.token.id) return undefined;
-        if (stamps.size === 0) value = one.record?.value;
-        stamps.set(level[at][0], one.token.id);
-        expires = Math.min(expires, one.token.expires ?? expires);
-        for (const parent of one.record?.parents ?? []) next.push(parent);
-      }
-      level = [...new Map(next.map((stamp) => [stamp[1], stamp])).values()].filter(
-        ([each, id]) => stamps.get(each) !== id,
-      );
-      if (stamps.size + level.length > MOST_ANCESTORS)
-        throw new ServicecutError('limit', `an entry has more than ${MOST_ANCESTORS} ancestors`);
+  async lookUp(reading: Reading, key: string): Promise<Stored<Value> | undefined> {
+    const [{ entry }] = await Promise.all([reading.find(key), reading.find(null)]);
+    if (!entry) return undefined;
+    const trace = await reading.trace(entry);
+    const value = trace.gone.length === 0 ? (unpack(entry) as Value) : undefined;
+    const keptUntil = Math.min(entry.keptUntil, trace.expires + entry.keptUntil - (entry.expires ?? 0));
+    return { ...trace, value, keptUntil, stamps: [[key, entry.id, true], ...trace.stamps] };
+  }
+
+  /** The stamps that something made from these sources must carry. Those without a token are given one. */
+  async pin(reading: Reading, sources: readonly Source[], life: number): Promise<Trace> {
+    const traces = await Promise.all([...new Set(sources)].map((source) => this.#pinOne(reading, source, life)));
+    return {
+      stamps: [...new Map(traces.flatMap(({ stamps }) => stamps).map((stamp) => [stamp[1], stamp])).values()],
+      gone: traces.flatMap(({ gone }) => gone),
+      expires: traces.reduce((first, { expires }) => Math.min(first, expires), Number.POSITIVE_INFINITY),
+    };
+  }
+
+  /** Remembers the changes that a reading came across. */
+  async noteChanges(reading: Reading): Promise<void> {
+    for (const { change } of await Promise.all(reading.found.values())) {
+      if (!change || this.#seen.has(change.id) || change.time < reading.now - CLOCK_SKEW_MS) continue;
+      if (this.#seen.size >= MOST_CHANGES_SEEN) this.#seen.clear();
+      this.#seen.set(change.id, this.tokens.tick());
     }
-    return { value, stamps: [...stamps], expires };
   }
 
-  /** Starts a new version of a key, which ends the old one. */
-  async begin(key: string, bare: boolean, ttl = Number.POSITIVE_INFINITY): Promise<Version<Value>> {
-    const expires = this.#now() + ttl;
-    const created = this.tick();
-    const old = await this.#token(key);
-    const token: Token = { id: crypto.randomUUID(), created, bare, expires: Number.isFinite(expires) ? expires : null };
-    await this.#write(nameOf('token', key), token, ttl);
-    if (old) this.#onGone([key, old.id]);
-    return { value: undefined, stamps: [[key, token.id]], expires };
+  /**
+   * Whether any of these sources may have changed since that tick. Read them only after they have tokens. This cache's
+   * own changes of those in `watched` do not count, since its memory has judged them exactly.
+   */
+  async mayHaveChanged(
+    reading: Reading,
+    sources: readonly Source[],
+    since: number,
+    watched: ReadonlySet<Source>,
+  ): Promise<boolean> {
+    if (sources.length > 0 && reading.now - since > CHANGE_LIFE_MS - CLOCK_SKEW_MS) return true;
+    const found = await Promise.all(sources.map((source) => reading.find(source)));
+    await this.noteChanges(reading);
+    return found.some(({ change }, at) => {
+      if (!change || (change.by === this.tokens.owner && watched.has(sources[at]))) return false;
+      return !this.#precedes(change, since);
+    });
   }
 
-  /** Gives a version its value, and says whether it still counts. */
-  async complete([key, id]: Stamp, value: Value, parents: readonly Stamp[], ttl?: number): Promise<boolean> {
-    if ((await this.#token(key))?.id !== id) return false;
-    await this.#write(nameOf('record', key), { id, parents, value } satisfies StoredRecord<Value>, ttl);
-    return (await this.read(key))?.stamps[0][1] === id;
+  /** Writes a loaded value under the token `id`. Gives the stamps that are gone, if that is why it did not. */
+  async save(reading: Reading, id: string, draft: Draft): Promise<Stamp[] | 'saved'> {
+    const own: Stamp = [draft.key, id, false];
+    const [{ token, entry }, { gone }] = await Promise.all([reading.find(draft.key), this.#check(reading, draft)]);
+    if (token?.id !== id) return [own, ...gone];
+    if (gone.length > 0 || (entry?.isSet && (entry.expires ?? Number.POSITIVE_INFINITY) > reading.now)) return gone;
+    if (!(await this.#prolong(reading, [own, ...draft.stamps], draft))) return [];
+    await this.#write(reading.session, id, draft, false);
+    return 'saved';
   }
 
-  /** Whether the key's version was begun by that time. */
-  async predates(key: string, time: number): Promise<boolean> {
-    return ((await this.#token(key))?.created ?? Number.POSITIVE_INFINITY) <= time;
+  /** Replaces a key's value. The entry is written before its token counts, so that a racing load finds it there. */
+  async set(session: Session, draft: Draft): Promise<Stamp | undefined> {
+    const change = this.tokens.newChange();
+    const isWhole = await this.#prolong(this.reading(session), draft.stamps, draft);
+    await this.#write(session, change.id, draft, true);
+    const isCurrent = await this.tokens.replace(session, draft.key, change, this.#lifeOf(draft));
+    return isWhole && isCurrent ? [draft.key, change.id, true] : undefined;
   }
 
-  /** Returns whether there was a version. */
-  async remove(key: string): Promise<boolean> {
-    const token = await this.#token(key);
-    // Keyv reports a failure as false, just as it does a key that was not there.
-    const deleted = await this.#store.delete(nameOf('token', key));
-    if (deleted === false && token && (await this.#token(key))?.id === token.id) throw unavailable();
-    await this.#store.delete(nameOf('record', key));
-    return token?.bare === false;
+  #precedes({ id, time, by }: Change, tick: number): boolean {
+    if (by === this.tokens.owner) return time < tick;
+    return time < tick - CLOCK_SKEW_MS || (this.#seen.get(id) ?? tick) < tick;
   }
 
-  async #readOne(key: string, id?: string): Promise<{ token: Token; record?: StoredRecord<Value> } | undefined> {
-    const [token, stored] = await Promise.all([this.#token(key), this.#store.get(nameOf('record', key))]);
-    const record = stored as StoredRecord<Value> | undefined;
-    const isLive = token && (id ?? token.id) === token.id && (token.expires ?? Number.POSITIVE_INFINITY) > this.#now();
-    if (isLive && token.bare) return { token };
-    if (isLive && record?.id === token.id && Array.isArray(record.parents)) return { token, record };
-    if (id !== undefined) this.#onGone([key, id]);
-    return undefined;
+  async #pinOne(reading: Reading, source: Source, life: number): Promise<Trace> {
+    const { token, entry } = await reading.find(source);
+    const trace = entry && (await reading.trace(entry));
+    const gone = trace?.gone ?? [];
+    if (token && trace && gone.length === 0 && trace.expires > reading.now)
+      return { ...trace, stamps: [[source, token.id, true], ...trace.stamps] };
+    // A dead entry would take along whatever is stamped with its token, so that gives way to a new one.
+    const kept = token && gone.length === 0 ? token : await this.tokens.make(reading.session, source, life, token?.id);
+    return { stamps: [[source, kept.id, false]], gone, expires: Number.POSITIVE_INFINITY };
   }
 
-  async #token(key: string): Promise<Token | undefined> {
-    const token = (await this.#store.get(nameOf('token', key))) as Token | undefined;
-    return typeof token?.id === 'string' ? token : undefined;
+  #check(reading: Reading, { stamps, expires }: Draft): Promise<Trace> {
+    return reading.trace({ stamps, made: reading.now, expires: Number.isFinite(expires) ? expires : null });
   }
 
-  async #write(name: string, value: unknown, ttl?: number): Promise<void> {
-    const wholeTtl = Number.isFinite(ttl) ? Math.ceil(ttl as number) : undefined;
-    if ((await this.#store.set(name, value, wholeTtl)) === false) throw unavailable();
+  /** Says whether all the stamps still count. */
+  async #prolong(reading: Reading, stamps: readonly Stamp[], draft: Draft): Promise<boolean> {
+    const prolong = async ([source, id]: Stamp): Promise<boolean> => {
+      const { token }: Found = await reading.find(source);
+      return token?.id === id && this.tokens.prolong(reading.session, source, token, this.#lifeOf(draft));
+    };
+    return (await Promise.all(stamps.map(prolong))).every(Boolean);
   }
-}
 
-function unavailable(): ServicecutError {
-  return new ServicecutError('unavailable', 'the slow tier did not take a change', {
-    fix: 'Check the store, and try again',
-  });
+  #write(session: Session, id: string, draft: Draft, isSet: boolean): Promise<void> {
+    const [made, life] = [this.#now(), this.#lifeOf(draft)];
+    const expires = Number.isFinite(draft.expires) ? draft.expires : null;
+    const entry: StoredEntry = {
+      id,
+      stamps: draft.stamps,
+      made,
+      expires,
+      keptUntil: made + life,
+      isSet,
+      ...draft.packed,
+    };
+    return session.set(nameOf('entry', draft.key), entry, life);
+  }
+
+  #lifeOf({ expires, grace }: Draft): number {
+    return lifeOf(expires - this.#now(), grace);
+  }
 }
