@@ -13,9 +13,14 @@ export const report = (): Option => new Option('--report <out>', 'also write the
 export function addTraceFlags(command: Command): Command {
   return command
     .optionsGroup('Reading the trace:')
-    .option('--format <name>', 'keys, text, csv, jsonl, access-log, oracle-general or steps (default: by content)')
+    .option(
+      '--format <name>',
+      'keys, text, csv, jsonl, access-log, w3c, redis-monitor, oracle-general or steps (default: by content)',
+    )
     .option('--key-column <column>', 'by name, or by number from 1')
     .option('--size-column <column>', 'the same, for sizes in bytes')
+    .option('--host-column <column>', 'the same, for the host that is part of a key; or none')
+    .option('--delimiter <character>', 'between cells: one character, tab or space (default: by content)')
     .option('--header', 'the table starts with a header')
     .option('--no-header', 'it does not')
     .option('--page-size <bytes>', 'split block requests into pages', wholeNumber)

@@ -4,8 +4,8 @@ import { quote, ServicecutError, within } from '@servicecut/errors';
 import { loadTrace, type TraceOptions } from '@servicecut/formats/node';
 import { parseQuantity } from '@servicecut/network';
 import { grouped } from '@servicecut/report';
-import { holdTrace, requestCounts, type Simulation, type TraceBatch, workload } from '@servicecut/simulator';
-import { checkHeld, MOST_HELD_REQUESTS } from '@servicecut/simulator/internal';
+import { holdTrace, type Simulation, type TraceBatch, workload } from '@servicecut/simulator';
+import { checkHeld, MOST_HELD_REQUESTS, READ, sliceOf } from '@servicecut/simulator/internal';
 import { percentOf } from './shares.js';
 import type { Reporter } from './warnings.js';
 
@@ -25,6 +25,7 @@ export class TraceInput {
   readonly #flags: TraceFlags;
   readonly #progress: Reporter;
   #inMemory: { readonly batches: Iterable<TraceBatch>; readonly requests: number } | undefined;
+  #totals: { keys: number; requests: number } | undefined;
 
   constructor(file: string | undefined, flags: TraceFlags, progress: Reporter) {
     const { workload: spec, seed } = flags;
@@ -57,14 +58,18 @@ export class TraceInput {
     };
     const source: Source =
       known?.batches ??
-      loadTrace(this.name, { ...this.#flags, onProgress, onWarning: quietly ? undefined : this.#progress.warn });
-    for await (const { ids, sizes, times } of source) {
+      loadTrace(this.name, {
+        ...this.#flags,
+        onProgress,
+        ...(quietly ? { onRead: undefined } : { onWarning: this.#progress.warn }),
+      });
+    for await (const batch of source) {
+      const { ids } = batch;
       if (known) read += ids.length / known.requests;
       const [first, last] = [shown, Math.min(1, read)];
       for (let from = 0; from < ids.length; from += stretch) {
-        const end = Math.min(ids.length, from + stretch);
         if (last > 0) update(first + ((last - first) * from) / ids.length);
-        yield { ids: ids.subarray(from, end), sizes: sizes?.subarray(from, end), times: times?.subarray(from, end) };
+        yield sliceOf(batch, from, from + stretch);
       }
       shown = last;
     }
@@ -81,7 +86,7 @@ export class TraceInput {
       const fix = 'Write a whole number of objects, bytes such as 16MiB, or a share such as 10%';
       throw new ServicecutError('bad-argument', `${quote(text)} is no capacity`, { place: '--capacity', fix });
     });
-    const keys = texts.some((text) => text.endsWith('%')) ? await this.#countKeys() : 0;
+    const keys = texts.some((text) => text.endsWith('%')) ? (await this.#count('keys')).keys : 0;
     return texts.map((text, at) =>
       text.endsWith('%')
         ? { capacity: Math.max(1, Math.floor(percentOf(amounts[at], keys))), unit: 'objects' }
@@ -89,12 +94,30 @@ export class TraceInput {
     );
   }
 
-  async #countKeys(): Promise<number> {
+  /** Reads `1000` and `10%` as a number of requests. */
+  async warmUp(text: string): Promise<number> {
+    const isShare = text.endsWith('%');
+    const amount = /^\d[\d.e]* ?%?$/.test(text) ? Number(text.replace('%', '')) : Number.NaN;
+    if (!(isShare ? amount < 100 : Number.isSafeInteger(amount))) {
+      const fix = 'Write a whole number of requests, or a share below 100%';
+      throw new ServicecutError('bad-argument', `${quote(text)} is no warm-up`, { place: '--warm-up', fix });
+    }
+    return isShare ? Math.floor(percentOf(amount, (await this.#count('requests')).requests)) : amount;
+  }
+
+  async #count(what: string): Promise<{ keys: number; requests: number }> {
+    if (this.#totals) return this.#totals;
     if (!this.#inMemory && !isRegularFile(this.name)) {
       const batches = await holdTrace(this.open('reading'));
       this.#inMemory = { batches, requests: batches.reduce((sum, { ids }) => sum + ids.length, 0) };
     }
-    return (await requestCounts(this.open('counting keys', { quietly: true }))).length;
+    let [keys, requests] = [0, 0];
+    for await (const { ids, operations } of this.open(`counting ${what}`, { quietly: true })) {
+      for (let at = 0; at < ids.length; at++) if (ids[at] >= keys) keys = ids[at] + 1;
+      requests += operations?.filter((operation) => operation === READ).length ?? ids.length;
+    }
+    this.#totals = { keys, requests };
+    return this.#totals;
   }
 }
 

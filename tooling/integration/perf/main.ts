@@ -12,6 +12,7 @@ import type { Figure, Suite } from './measure.js';
 import { plansSuite } from './plans.js';
 import { pricingSuite } from './pricing.js';
 import { rankCommandSuite } from './rank-command.js';
+import { sampledCurveSuite } from './sampled-curve.js';
 import { startUpSuite } from './start-up.js';
 import { streamSuite } from './stream.js';
 import { traceSuite } from './trace.js';
@@ -28,6 +29,7 @@ const SUITES: Record<string, Suite> = {
   free: freeSuite,
   waves: wavesSuite,
   trace: traceSuite,
+  'sampled-curve': sampledCurveSuite,
   prefix: prefixSuite,
   cache: cacheSuite,
   delayed: delayedSuite,

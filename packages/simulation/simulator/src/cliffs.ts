@@ -5,6 +5,8 @@ import { checkList } from '@servicecut/errors/internal';
 export interface CurvePoint {
   readonly capacity: number;
   readonly missRatio: number;
+  /** The share of the bytes that miss, on a curve in bytes. */
+  readonly byteMissRatio?: number;
 }
 
 /** A short stretch of capacity over which the miss ratio falls sharply. */
@@ -51,12 +53,25 @@ export function findCliffs(points: readonly CurvePoint[]): Cliff[] {
 export function curvePoints(misses: Float64Array, requests: number): CurvePoint[] {
   if (!(ArrayBuffer.isView(misses) || Array.isArray(misses))) throw badArgument('misses', 'a list of counts', misses);
   if (!(Number.isFinite(requests) && requests >= 0)) throw badArgument('requests', 'a count', requests);
-  const points: CurvePoint[] = [];
-  for (let capacity = 1, kept = 0; capacity < misses.length; capacity++) {
-    const isSteep = misses[kept] - misses[Math.min(capacity + 1, misses.length - 1)] > 0.002 * requests;
-    if (!isSteep && capacity < 1.01 * kept && capacity + 1 < misses.length) continue;
-    points.push({ capacity, missRatio: misses[capacity] / requests });
-    kept = capacity;
+  return tellingSteps(misses, requests, (step) => step, 1).map((capacity) => ({
+    capacity,
+    missRatio: misses[capacity] / requests,
+  }));
+}
+
+/** The indices that {@link curvePoints} keeps, from `first` on. */
+export function tellingSteps(
+  misses: Float64Array,
+  requests: number,
+  capacityOf: (step: number) => number,
+  first: number,
+): number[] {
+  const steps: number[] = [];
+  for (let step = Math.max(1, first), kept = 0; step < misses.length; step++) {
+    const isSteep = misses[kept] - misses[Math.min(step + 1, misses.length - 1)] > 0.002 * requests;
+    if (!isSteep && capacityOf(step) < 1.01 * capacityOf(kept) && step + 1 < misses.length) continue;
+    steps.push(step);
+    kept = step;
   }
-  return points;
+  return steps;
 }

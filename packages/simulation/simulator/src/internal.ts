@@ -2,5 +2,5 @@
 
 export { MOST_OPTIMAL_REQUESTS } from './delayed/future.js';
 export { needsFuture } from './replay.js';
-export { checkHeld, MOST_HELD_REQUESTS } from './trace.js';
+export { checkHeld, MOST_HELD_REQUESTS, READ, sliceOf } from './trace.js';
 export { sampler, zipfWeights } from './workloads/zipf.js';

@@ -5,13 +5,16 @@ import { badArgument, ServicecutError } from '@servicecut/errors';
 import { policyNamed } from '@servicecut/policies';
 import { checkProgress, type ProgressOptions, reporting } from './progress.js';
 import { checkSimulations, needsFuture, type Simulation, type SimulationResult, simulate } from './replay.js';
+import { checkRules, type ReplayRules } from './rules.js';
 import {
   checkBatch,
   checkHeld,
   checkTrace,
+  DETAILS,
   holdTrace,
   MOST_HELD_REQUESTS,
   nextRequests,
+  sliceOf,
   statedLength,
   type Trace,
   type TraceBatch,
@@ -30,12 +33,35 @@ function sharedCopy(values: Int32Array): Int32Array {
   return copy;
 }
 
+/** Room for {@link BATCHES_AHEAD} batches, which the threads can see. */
+class SharedBatches {
+  readonly #columns = new Map<string, Int32Array | Uint8Array | Float64Array>();
+
+  copy(batch: TraceBatch, turn: number): TraceBatch {
+    const copies = (['ids', ...DETAILS] as const).map((name) => {
+      const values = batch[name];
+      const copy = values && this.#column(name).subarray(turn * BATCH, turn * BATCH + values.length);
+      copy?.set(values as ArrayLike<number>);
+      return [name, copy];
+    });
+    return Object.fromEntries(copies);
+  }
+
+  #column(name: string): Int32Array | Uint8Array | Float64Array {
+    const Type = name === 'ids' ? Int32Array : name === 'operations' ? Uint8Array : Float64Array;
+    const room = (): ArrayBuffer => new SharedArrayBuffer(Type.BYTES_PER_ELEMENT * BATCH * BATCHES_AHEAD) as never;
+    const column = this.#columns.get(name) ?? new Type(room());
+    this.#columns.set(name, column);
+    return column;
+  }
+}
+
 class Thread {
   readonly worker: Worker;
   readonly #replies: AsyncIterator<[{ results?: SimulationResult[]; failure?: ServicecutError }]>;
 
-  constructor(simulations: Simulation[], next?: Int32Array) {
-    this.worker = new Worker(workerSource, { eval: true, workerData: { simulations, next }, execArgv: [] });
+  constructor(simulations: Simulation[], rules: ReplayRules, next?: Int32Array) {
+    this.worker = new Worker(workerSource, { eval: true, workerData: { simulations, rules, next }, execArgv: [] });
     this.#replies = on(this.worker, 'message') as AsyncIterator<never>;
   }
 
@@ -47,8 +73,7 @@ class Thread {
 }
 
 async function feed(trace: Trace, threads: Thread[]): Promise<SimulationResult[][]> {
-  const ids = new Int32Array(new SharedArrayBuffer(4 * BATCH * BATCHES_AHEAD));
-  const sizes = new Float64Array(new SharedArrayBuffer(8 * BATCH * BATCHES_AHEAD));
+  const buffers = new SharedBatches();
   const replies = (): Promise<SimulationResult[][]> => Promise.all(threads.map((thread) => thread.reply()));
   const send = (batch: TraceBatch | null): void => {
     for (const { worker } of threads) worker.postMessage(batch);
@@ -58,11 +83,7 @@ async function feed(trace: Trace, threads: Thread[]): Promise<SimulationResult[]
     checkBatch(batch);
     for (let from = 0; from < batch.ids.length; from += BATCH, sent++) {
       if (sent >= BATCHES_AHEAD) await replies();
-      const at = (sent % BATCHES_AHEAD) * BATCH;
-      const part = batch.ids.subarray(from, from + BATCH);
-      ids.set(part, at);
-      if (batch.sizes) sizes.set(batch.sizes.subarray(from, from + BATCH), at);
-      send({ ids: ids.subarray(at, at + part.length), sizes: batch.sizes && sizes.subarray(at, at + part.length) });
+      send(buffers.copy(sliceOf(batch, from, from + BATCH), sent % BATCHES_AHEAD));
     }
   }
   for (let left = Math.min(sent, BATCHES_AHEAD); left > 0; left--) await replies();
@@ -93,12 +114,13 @@ async function lookAhead(trace: Trace, requests: number): Promise<[Trace, isShor
 export async function simulateOnThreads(
   trace: Trace,
   simulations: readonly (Simulation & { readonly policy: string })[],
-  options: ProgressOptions & { readonly threads?: number } = {},
+  options: ProgressOptions & ReplayRules & { readonly threads?: number } = {},
 ): Promise<SimulationResult[]> {
   checkTrace(trace);
   checkSimulations(simulations);
   checkProgress(options);
-  const { threads: most = availableParallelism() } = options;
+  checkRules(options);
+  const { threads: most = availableParallelism(), warmUp, onResize } = options;
   if (!(Number.isInteger(most) && most >= 1)) throw badArgument('threads', '1 or more', most);
   for (const { policy } of simulations) {
     if (typeof policy !== 'string')
@@ -117,6 +139,7 @@ export async function simulateOnThreads(
     (_, thread) =>
       new Thread(
         simulations.filter((__, at) => at % count === thread),
+        { warmUp, onResize },
         next,
       ),
   );

@@ -3,7 +3,18 @@ import { checkList, checkObject } from '@servicecut/errors/internal';
 import { PolicyCache, type PolicyFactory } from '@servicecut/policies';
 import { checkContext } from '@servicecut/policies/internal';
 import { checkProgress, type ProgressOptions, reporting } from './progress.js';
-import { checkBatch, checkTrace, holdTrace, nextRequests, type Trace, type TraceBatch } from './trace.js';
+import { checkRules, MISS, type ReplayRules, RuledStore } from './rules.js';
+import {
+  checkBatch,
+  checkTrace,
+  holdTrace,
+  nextRequests,
+  READ,
+  refuseUnsized,
+  sliceOf,
+  type Trace,
+  type TraceBatch,
+} from './trace.js';
 
 /** One cache to simulate. */
 export interface Simulation {
@@ -15,7 +26,7 @@ export interface Simulation {
   readonly seed?: number;
 }
 
-/** How it fared. Caches start empty, and every request counts. */
+/** How it fared. Caches start empty, and every request after the warm-up counts. */
 export interface SimulationResult {
   readonly policy: string;
   readonly capacity: number;
@@ -47,55 +58,70 @@ export function checkSimulations(simulations: readonly Simulation[]): void {
   }
 }
 
+type Counts = Record<'requests' | 'misses' | 'bytes' | 'byteMisses', number>;
+
 export class Replay {
   readonly #simulation: Simulation;
+  readonly #rules: ReplayRules;
   readonly #cache: PolicyCache;
-  /** The position of the request in hand. */
+  #ruled: RuledStore | undefined;
+  /** Of the row in hand. */
+  #position = 0;
+  #warmUpLeft: number;
   #requests = 0;
   #misses = 0;
   #bytes: number | null = null;
   #byteMisses = 0;
 
-  constructor(simulation: Simulation, next?: Int32Array) {
+  constructor(simulation: Simulation, rules: ReplayRules, next?: Int32Array) {
     const { policy, capacity, unit, seed } = simulation;
     const nextRequest =
-      next && ((): number => (next[this.#requests] < 0 ? Number.POSITIVE_INFINITY : next[this.#requests]));
+      next && ((): number => (next[this.#position] < 0 ? Number.POSITIVE_INFINITY : next[this.#position]));
     this.#simulation = simulation;
+    this.#rules = rules;
+    this.#warmUpLeft = rules.warmUp ?? 0;
     this.#cache = new PolicyCache(policy, { capacity, sized: unit === 'bytes', seed, nextRequest });
   }
 
-  add({ ids, sizes }: TraceBatch): void {
-    if (sizes) this.#addSized(ids, sizes);
-    else if (this.#simulation.unit === 'bytes') {
-      throw new ServicecutError('bad-argument', 'a capacity in bytes needs a trace with sizes', {
-        fix: 'Count objects, or name the size column',
-      });
-    } else {
-      const cache = this.#cache;
-      let misses = 0;
-      for (let at = 0; at < ids.length; at++, this.#requests++) if (!cache.request(ids[at], 1)) misses++;
-      this.#misses += misses;
-    }
-  }
-
-  #addSized(ids: Int32Array, sizes: Float64Array): void {
-    const cache = this.#cache;
-    const isSized = this.#simulation.unit === 'bytes';
-    let misses = 0;
-    let bytes = 0;
-    let byteMisses = 0;
-    for (let at = 0; at < ids.length; at++, this.#requests++) {
-      bytes += sizes[at];
-      if (cache.request(ids[at], isSized ? sizes[at] : 1)) continue;
-      misses++;
-      byteMisses += sizes[at];
-    }
+  add(batch: TraceBatch): void {
+    const { ids, sizes, operations } = batch;
+    if (!sizes && this.#simulation.unit === 'bytes') refuseUnsized();
+    let first = 0;
+    for (; first < ids.length && this.#warmUpLeft > 0; first++)
+      if (operations === undefined || operations[first] === READ) this.#warmUpLeft--;
+    if (first > 0) this.#replay(sliceOf(batch, 0, first));
+    const { requests, misses, bytes, byteMisses } = this.#replay(first > 0 ? sliceOf(batch, first) : batch);
+    this.#requests += requests;
     this.#misses += misses;
+    if (!sizes) return;
     this.#bytes = (this.#bytes ?? 0) + bytes;
     this.#byteMisses += byteMisses;
     if (!(bytes >= 0)) throw badArgument('sizes', 'numbers that are not negative', bytes);
     if (this.#bytes > Number.MAX_SAFE_INTEGER)
       throw new ServicecutError('limit', 'the trace has more than 2^53 bytes, which cannot be added exactly');
+  }
+
+  #replay(batch: TraceBatch): Counts {
+    const { ids, sizes, operations, ttls } = batch;
+    const cache = this.#cache;
+    if (operations || ttls || this.#rules.onResize === 'miss') {
+      const request = (id: number, size: number): number => (cache.request(id, size) ? 0 : MISS);
+      const store = { has: (id: number) => cache.has(id), remove: (id: number) => cache.remove(id), request };
+      this.#ruled ??= new RuledStore(store, this.#simulation.unit === 'bytes', this.#rules);
+    }
+    const ruled = this.#ruled;
+    let [requests, misses, bytes, byteMisses] = [0, 0, 0, 0];
+    for (let at = 0; at < ids.length; at++, this.#position++) {
+      const size = sizes === undefined ? 0 : sizes[at];
+      const isHit = ruled === undefined ? cache.request(ids[at], size) : ruled.apply(ids[at], batch, at) !== MISS;
+      if (operations !== undefined && operations[at] !== READ) continue;
+      requests++;
+      bytes += size;
+      if (isHit) continue;
+      misses++;
+      byteMisses += size;
+    }
+    return { requests, misses, bytes, byteMisses };
   }
 
   result(): SimulationResult {
@@ -116,14 +142,15 @@ export class Replay {
 export async function simulate(
   trace: Trace,
   simulations: readonly Simulation[],
-  options: ProgressOptions = {},
+  options: ProgressOptions & ReplayRules = {},
 ): Promise<SimulationResult[]> {
   checkTrace(trace);
   checkSimulations(simulations);
   checkProgress(options);
+  checkRules(options);
   const held = simulations.some(needsFuture) ? await holdTrace(trace) : undefined;
   const next = held && nextRequests(held);
-  const replays = simulations.map((simulation) => new Replay(simulation, next));
+  const replays = simulations.map((simulation) => new Replay(simulation, options, next));
   for await (const batch of held ? reporting(held, options) : trace) {
     checkBatch(batch);
     for (const replay of replays) replay.add(batch);

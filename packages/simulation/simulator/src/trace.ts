@@ -8,6 +8,32 @@ export interface TraceBatch {
   /** Each request's bytes and its time in seconds, where the trace has them. */
   readonly sizes?: Float64Array;
   readonly times?: Float64Array;
+  /** 0 for a read, 1 for a write, 2 for a delete, and 3 for a change of TTL alone. Without them, all are reads. */
+  readonly operations?: Uint8Array;
+  /** With times: the seconds that each object is given to live, Infinity for ever, or 0 if the row does not say. */
+  readonly ttls?: Float64Array;
+  /** In place of the ids, and for a sampled curve only: each key's hash, from 0 up to 1. */
+  readonly hashes?: Float64Array;
+}
+
+export const READ = 0;
+export const WRITE = 1;
+export const DELETE = 2;
+export const SET_TTL = 3;
+
+/** What a batch may have besides its ids. */
+export const DETAILS = ['sizes', 'times', 'operations', 'ttls', 'hashes'] as const;
+
+/** Some of a batch's rows, without a copy. */
+export function sliceOf(batch: TraceBatch, from: number, end?: number): TraceBatch {
+  const details = DETAILS.map((name) => [name, batch[name]?.subarray(from, end)]);
+  return { ids: batch.ids.subarray(from, end), ...Object.fromEntries(details) };
+}
+
+export function refuseUnsized(): never {
+  throw new ServicecutError('bad-argument', 'a capacity in bytes needs a trace with sizes', {
+    fix: 'Count objects, or name the size column',
+  });
 }
 
 /** A trace as it is read or generated. A batch may be kept: its arrays are not used again. */
@@ -28,14 +54,21 @@ export function checkTrace(trace: unknown): void {
 }
 
 /** Catches a list of keys given where a trace belongs. */
-export function checkBatch(batch: TraceBatch): void {
+export function checkBatch(batch: TraceBatch, { withHashes = false } = {}): void {
   if (!batch?.ids) throw badArgument('trace', 'a batch of requests', batch, 'Make a trace from keys with traceOf');
   if (!ArrayBuffer.isView(batch.ids)) throw badArgument('ids', 'an Int32Array', batch.ids);
-  for (const name of ['sizes', 'times'] as const) {
+  for (const name of DETAILS) {
     const values = batch[name];
     if (values !== undefined && !(ArrayBuffer.isView(values) && values.length === batch.ids.length))
-      throw badArgument(name, 'a Float64Array as long as ids', values);
+      throw badArgument(name, `a ${name === 'operations' ? 'Uint8' : 'Float64'}Array as long as ids`, values);
   }
+  if (batch.operations?.some((operation) => operation > SET_TTL))
+    throw badArgument('operations', `numbers from 0 to ${SET_TTL}`, batch.operations);
+  if (batch.ttls && !batch.times) throw badArgument('times', 'a time for each TTL', batch.times);
+  if (batch.hashes && !withHashes)
+    throw new ServicecutError('bad-argument', 'hashed keys suit only a sampled curve', {
+      fix: 'Read the trace without withHashes',
+    });
 }
 
 /** A generated trace says how long it is. Any other gives 0. */
@@ -67,17 +100,18 @@ export async function holdTrace(trace: Trace, mostRequests: number = MOST_HELD_R
   return batches;
 }
 
-/** For each request, the position of the next for the same key, or -1. Negative ids are idle steps. */
+/** For each row, the position of its key's next read, or -1 if a write, a delete or nothing comes first. Negative ids are idle steps. */
 export function nextRequests(batches: readonly TraceBatch[]): Int32Array {
   const next = new Int32Array(batches.reduce((sum, { ids }) => sum + ids.length, 0)).fill(-1);
   let lastPlusOne = new Int32Array(0);
   let position = 0;
-  for (const { ids } of batches) {
+  for (const { ids, operations } of batches) {
     for (let at = 0; at < ids.length; at++, position++) {
       const id = ids[at];
-      if (id < 0) continue;
+      const operation = operations === undefined ? READ : operations[at];
+      if (id < 0 || operation === SET_TTL) continue;
       lastPlusOne = grown(lastPlusOne, id + 1);
-      if (lastPlusOne[id] > 0) next[lastPlusOne[id] - 1] = position;
+      if (lastPlusOne[id] > 0 && operation === READ) next[lastPlusOne[id] - 1] = position;
       lastPlusOne[id] = position + 1;
     }
   }

@@ -1,10 +1,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { ServicecutError } from '@servicecut/errors';
 import { Replay, type Simulation } from './replay.js';
+import type { ReplayRules } from './rules.js';
 import type { TraceBatch } from './trace.js';
 
-const { simulations, next } = workerData as { simulations: Simulation[]; next?: Int32Array };
-const replays = simulations.map((simulation) => new Replay(simulation, next));
+const { simulations, rules, next } = workerData as { simulations: Simulation[]; rules: ReplayRules; next?: Int32Array };
+const replays = simulations.map((simulation) => new Replay(simulation, rules, next));
 
 parentPort?.on('message', (batch: TraceBatch | null) => {
   try {

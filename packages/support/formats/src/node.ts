@@ -7,4 +7,5 @@ export type { TraceBatch } from './traces/batch.js';
 export type { TraceOptions } from './traces/options.js';
 export type { PlacementTraceOptions } from './traces/placement-options.js';
 export type { NodeRequests } from './traces/placement-trace.js';
+export type { OperationCounts, TraceReading } from './traces/reading.js';
 export type { TraceFormat } from './traces/registry.js';

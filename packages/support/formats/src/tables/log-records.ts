@@ -1,36 +1,31 @@
 import { ServicecutError } from '@servicecut/errors';
 import { SAMPLE_LINES } from '../text/limits.js';
+import { ACCESS_FIELDS, parseAccessLine } from './access-log.js';
 import { detectDelimiter, isComment, SPACES, splitRecord } from './rows.js';
 
 /** How the lines of a log come apart into fields. */
 export interface LogLayout {
-  readonly kind: 'access log' | 'JSON Lines' | 'table';
+  readonly kind: 'access log' | 'JSON Lines' | 'table' | 'named fields';
   /** Names, or for a table the cells of what may be its header. */
   readonly fields: readonly string[];
   /** For a table, the index of that first row among the lines. */
   readonly firstRow: number;
+  /** For a table, what separates its cells. */
+  readonly delimiter?: string;
   /** Undefined for a line that does not fit. */
   parse(line: string): readonly (string | undefined)[] | undefined;
 }
 
-const ACCESS_LINE =
-  /^(?:(\S+) )?(\S+) \S+ (\S+) \[([^\]]+)\] "([A-Z]+) ((?:[^ "\\]|\\.)+)(?: [^"]*)?" (\d{3}) (\d+|-)(?: "(?:[^"\\]|\\.)*" "(?:[^"\\]|\\.)*"(?: .*)?| [^"].*)?$/;
-const ACCESS_FIELDS = ['host', 'client', 'user', 'time', 'method', 'url', 'status', 'bytes', 'path'];
-const MOST_FIELDS = 256;
-/** Backtracking is bounded by refusing lines that no web server writes. */
-const LONGEST_ACCESS_LINE = 1 << 16;
+export const MOST_FIELDS = 256;
 
 export function isBlank(line: string): boolean {
   const trimmed = line.trim();
   return trimmed === '' || isComment(trimmed);
 }
 
-function parseAccessLine(line: string): (string | undefined)[] | undefined {
-  const fields = line.length <= LONGEST_ACCESS_LINE ? ACCESS_LINE.exec(line.trim())?.slice(1) : undefined;
-  if (!fields) return undefined;
-  if (fields[7] === '-') fields[7] = '0';
-  fields.push(fields[5].split('?', 1)[0]);
-  return fields;
+function parseRequest(line: string): (string | undefined)[] | undefined {
+  const cells = parseAccessLine(line)?.cells;
+  return cells?.[ACCESS_FIELDS.indexOf('url')] ? cells : undefined;
 }
 
 /** Long integers are quoted first, because a double would merge neighbouring 64-bit ids. */
@@ -46,10 +41,12 @@ export function parseJsonLine(line: string): Record<string, unknown> | undefined
   }
 }
 
+export function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+}
+
 function jsonLayout(records: Record<string, unknown>[]): LogLayout {
   const fields = [...new Set(records.flatMap(Object.keys))].slice(0, MOST_FIELDS);
-  const textOf = (value: unknown): string | undefined =>
-    typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
   return {
     kind: 'JSON Lines',
     fields,
@@ -61,8 +58,8 @@ function jsonLayout(records: Record<string, unknown>[]): LogLayout {
   };
 }
 
-function tableLayout(lines: readonly string[]): LogLayout {
-  const delimiter = detectDelimiter(lines.slice(0, SAMPLE_LINES).join('\n'));
+export function tableLayout(lines: readonly string[], chosen?: string): LogLayout {
+  const delimiter = chosen ?? detectDelimiter(lines.slice(0, SAMPLE_LINES).join('\n'));
   const split = (line: string): string[] | undefined => {
     try {
       return splitRecord(line, delimiter, 0);
@@ -88,6 +85,7 @@ function tableLayout(lines: readonly string[]): LogLayout {
     kind: 'table',
     fields,
     firstRow,
+    delimiter,
     parse(line) {
       const cells = split(line);
       return cells?.length === fields.length ? cells : undefined;
@@ -98,8 +96,8 @@ function tableLayout(lines: readonly string[]): LogLayout {
 /** Recognises a log from its first lines: Common or Combined Log Format, JSON Lines, or a table. */
 export function detectLogLayout(lines: readonly string[]): LogLayout {
   const sample = lines.slice(0, SAMPLE_LINES).filter((line) => !isBlank(line));
-  if (sample.some(parseAccessLine))
-    return { kind: 'access log', fields: ACCESS_FIELDS, firstRow: -1, parse: parseAccessLine };
+  if (sample.some(parseRequest))
+    return { kind: 'access log', fields: ACCESS_FIELDS, firstRow: -1, parse: parseRequest };
   const records = sample.map(parseJsonLine).filter((record) => record !== undefined);
   return records.length > 0 ? jsonLayout(records) : tableLayout(lines);
 }

@@ -60,14 +60,14 @@ function sampleOf(text: string): { lines: string[]; named?: string } {
 }
 
 /** `;` and `|` win over commas, which is wrong for a CSV file without a header whose every row has one in an id. */
-export function refuseDoubtfulDelimiter(text: string): void {
+export function refuseDoubtfulDelimiter(text: string, flag?: string): void {
   const delimiter = detectDelimiter(text);
   if (delimiter !== ';' && delimiter !== '|') return;
   const lines = sampleOf(text).lines.map((line) => line.replace(/\[[^[\]]*\]/g, 'x'));
   const commaCounts = new Set(lines.map((line) => line.split(',').length));
   // A comma in a number has digits on both sides, and one in prose a space after it.
   if (commaCounts.size !== 1 || !lines.every((line) => /\D,\S|,[^\d\s]/.test(line))) return;
-  const fix = `Put the line sep=, or sep=${delimiter} above the others`;
+  const fix = `Put the line sep=, or sep=${delimiter} above the others${flag ? `, or add ${flag}` : ''}`;
   refuse(undefined, `the columns could be separated by commas or by ${quote(delimiter)}`, fix);
 }
 
@@ -142,7 +142,7 @@ function parseRecord(record: string, delimiter: string): Papa.ParseResult<string
   return new Papa.Parser({ delimiter, newline: '\n' }).parse(tight.trimEnd(), 0, false);
 }
 
-function endsInsideQuotes(record: string, delimiter: string): boolean {
+export function endsInsideQuotes(record: string, delimiter: string): boolean {
   return parseRecord(record, delimiter).errors.some((error) => error.code === 'MissingQuotes');
 }
 

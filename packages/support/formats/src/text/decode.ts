@@ -5,6 +5,8 @@ import { MOST_FILE_BYTES } from './limits.js';
 const SAMPLE_BYTES = 512;
 /** Bytes 0x80 to 0x9F. Some releases of Node decode Windows-1252 as Latin-1, which has controls there. */
 const WINDOWS_1252_HIGH = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+/** Accented letters in UTF-8, read as Windows-1252. Among other high bytes, as in GBK, the same pairs occur by chance. */
+const UTF_8_LETTERS = /(?<![\x80-\uffff])(?:[ÂÃ][\xa0-\xbf])+(?![\x80-\uffff])/;
 
 /** The encoding that a byte-order mark, or the zero bytes of UTF-16, give away. */
 export function markedEncoding(bytes: Uint8Array): string | undefined {
@@ -43,7 +45,7 @@ function decodeUnmarked(bytes: Uint8Array, warn?: Warn): string {
   if (text !== undefined) return text;
   const legacy = decodeAs('windows-1252', bytes) as string;
   // A UTF-8 sequence among them means that two encodings are mixed, and either reading would garble some names.
-  if (/[ÂÃ][\xa0-\xbf]/.test(legacy) && !legacy.includes('\0')) {
+  if (UTF_8_LETTERS.test(legacy) && !legacy.includes('\0')) {
     refuse(undefined, 'the file mixes UTF-8 with another encoding', 'Save it as UTF-8');
   }
   if (!legacy.includes('\0')) warn?.('the file is not UTF-8, so it is read as Windows-1252; check any accented names');

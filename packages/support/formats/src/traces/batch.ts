@@ -1,6 +1,7 @@
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { NumberTable } from './key-tables.js';
+import { hashNumber, hashText, NumberTable, TextTable } from './key-tables.js';
+import type { TraceReading } from './reading.js';
 
 /** Some requests. Keys are numbered from 0 in order of first appearance. */
 export interface TraceBatch {
@@ -9,6 +10,12 @@ export interface TraceBatch {
   readonly sizes?: Float64Array;
   /** Seconds, where the trace has them and they were asked for. */
   readonly times?: Float64Array;
+  /** If they were asked for: 0 for a read, 1 for a write, 2 for a delete, and 3 for a change of TTL alone. */
+  readonly operations?: Uint8Array;
+  /** With those: the seconds that each object is given to live, Infinity for ever, or 0 if the row does not say. */
+  readonly ttls?: Float64Array;
+  /** If they were asked for, in place of the ids, which are then all 0: each key's hash, from 0 up to 1. */
+  readonly hashes?: Float64Array;
 }
 
 /** How to read a trace, once its format is settled. */
@@ -17,6 +24,16 @@ export interface TraceSettings {
   readonly keyColumn?: string;
   readonly sizeColumn?: string;
   readonly timeColumn?: string;
+  /** The host, which is part of a URL's key. For this, the operation and the TTL, `none` means that there is none. */
+  readonly hostColumn?: string;
+  readonly operationColumn?: string;
+  readonly ttlColumn?: string;
+  /** What separates a table's cells: one character, `tab` or `space`. By default the first lines show it. */
+  readonly delimiter?: string;
+  /** Whether to tell reads, writes and deletes apart, and to read TTLs. */
+  readonly withOperations?: boolean;
+  /** Whether to hash keys instead of numbering them. That takes no memory, but suits only a sampled curve. */
+  readonly withHashes?: boolean;
   /** Whether a table starts with a header, where that cannot be seen. */
   readonly header?: boolean;
   /** Whether to read each request's time. */
@@ -32,19 +49,34 @@ export interface TraceSettings {
   /** Passes over lines that are no request, with a warning, instead of refusing them. */
   readonly skipInvalid?: boolean;
   readonly onWarning?: (message: string) => void;
+  /** Hears, at the end, which columns were used and what was in them. */
+  readonly onRead?: (reading: TraceReading) => void;
   /** Hears the share of the file that has been read, from 0 to 1. A pipe has none. */
   readonly onProgress?: (share: number) => void;
 }
 
 const MOST_PAGES_A_REQUEST = 2 ** 20;
 
-/** Gathers requests into batches. With a page size it takes block addresses, and numbers their pages itself. */
+/** What a row says besides its key. The rows of one trace all have the same parts. */
+export interface Details {
+  readonly size?: number;
+  readonly time?: number;
+  readonly operation?: number;
+  readonly ttl?: number;
+}
+
+const NO_DETAILS: Details = {};
+
+/** Numbers keys, and gathers their requests into batches. With a page size it takes block addresses instead. */
 export class BatchBuilder {
   readonly #options: TraceSettings;
+  readonly #texts = new TextTable();
   readonly #pages = new NumberTable();
-  #ids: number[] = [];
-  #sizes: number[] = [];
-  #times: number[] = [];
+  readonly #keys: number[] = [];
+  readonly #sizes: number[] = [];
+  readonly #times: number[] = [];
+  readonly #operations: number[] = [];
+  readonly #ttls: number[] = [];
 
   constructor(options: TraceSettings) {
     for (const value of [options.pageSize, options.sectorSize]) {
@@ -56,17 +88,30 @@ export class BatchBuilder {
   }
 
   get length(): number {
-    return this.#ids.length;
+    return this.#keys.length;
   }
 
-  add(id: number, size?: number, time?: number): void {
-    this.#ids.push(id);
+  /** How many keys of text have been numbered. */
+  get distinct(): number {
+    return this.#texts.size;
+  }
+
+  /** The key's number, or its hash if those were asked for. */
+  identify(key: string): number {
+    return this.#options.withHashes ? hashText(key) : this.#texts.intern(key);
+  }
+
+  add(identity: number, { size, time, operation, ttl }: Details = NO_DETAILS): void {
+    this.#keys.push(identity);
     if (size !== undefined) this.#sizes.push(size);
     if (time !== undefined) this.#times.push(time);
+    if (operation !== undefined) this.#operations.push(operation);
+    if (ttl !== undefined) this.#ttls.push(ttl);
   }
 
-  addBlocks(sector: number, size: number, time: number | undefined, place: () => string): void {
-    const { pageSize = 1, sectorSize = 512 } = this.#options;
+  addBlocks(sector: number, details: Details, place: () => string): void {
+    const { size = 0 } = details;
+    const { pageSize = 1, sectorSize = 512, withHashes } = this.#options;
     const start = sector * sectorSize;
     if (!Number.isSafeInteger(start + size) || start < 0 || size > MOST_PAGES_A_REQUEST * pageSize) {
       refuse(
@@ -75,16 +120,26 @@ export class BatchBuilder {
         'Check the columns and --sector-size, or drop --page-size',
       );
     }
+    const ofPage = { ...details, size: pageSize };
     for (let page = Math.floor(start / pageSize); page * pageSize < start + Math.max(size, 1); page++) {
-      this.add(this.#pages.intern(page | 0, Math.floor(page / 2 ** 32)), pageSize, time);
+      const high = Math.floor(page / 2 ** 32);
+      this.add(withHashes ? hashNumber(page | 0, high) : this.#pages.intern(page | 0, high), ofPage);
     }
   }
 
   take(): TraceBatch {
     const optional = (values: number[]): Float64Array | undefined =>
       values.length > 0 ? new Float64Array(values) : undefined;
-    const batch = { ids: new Int32Array(this.#ids), sizes: optional(this.#sizes), times: optional(this.#times) };
-    [this.#ids, this.#sizes, this.#times] = [[], [], []];
+    const { withHashes } = this.#options;
+    const batch = {
+      ids: withHashes ? new Int32Array(this.length) : new Int32Array(this.#keys),
+      sizes: optional(this.#sizes),
+      times: optional(this.#times),
+      operations: this.#operations.length > 0 ? new Uint8Array(this.#operations) : undefined,
+      ttls: optional(this.#ttls),
+      hashes: withHashes ? optional(this.#keys) : undefined,
+    };
+    for (const values of [this.#keys, this.#sizes, this.#times, this.#operations, this.#ttls]) values.length = 0;
     return batch;
   }
 }

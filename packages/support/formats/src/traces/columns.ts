@@ -1,101 +1,197 @@
+// Chooses the columns of a trace, by the user's word, the layout, their names and their first values, in that order.
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
-import { columnsCalled, isCalled, startsWithHeader } from '../tables/header.js';
+import { splitRequestLine } from '../tables/access-log.js';
+import { columnsCalled, isCalled } from '../tables/header.js';
 import { BYTES_FIELD, findField } from '../tables/log-fields.js';
-import { detectLogLayout, isBlank, type LogLayout } from '../tables/log-records.js';
-import { headerKey, SEPARATOR_HINT, startsWithMarkedId } from '../tables/rows.js';
+import { wholeNumberIn } from '../tables/log-records.js';
 import type { TraceSettings } from './batch.js';
-
-export const KEY_FIELD =
-  /^(key|cachekey|id|(obj|object|item|block|page)(id)?|url|uri|path|lbn|lba|hashed(host)?pathquery)$/;
-const NUMBER = /^[+-]?[\d.,]+$/;
-const MOST_TITLE_LINES = 5;
-const TIME_FIELD = /^(time|timestamp|ts|clocktime|datetime|optime|relativeunix)$/;
-
-/** Whether a cell is a usual name for the column of keys. A URL such as `/page` is a key, and no name. */
-export function namesKey(cell: string): boolean {
-  return !cell.includes('/') && isCalled(cell, KEY_FIELD);
-}
-
-/** The lines above a single column of keys: a hint or a fence, or a title that a blank line parts from the header. */
-export function linesOfTitle(sample: readonly string[]): number {
-  const lines = sample.map((line) => line.trim());
-  const header = lines.slice(0, MOST_TITLE_LINES + 1).findIndex(namesKey);
-  if (['', '""'].includes(lines[header - 1]) && lines.lastIndexOf(lines[header]) === header) return header;
-  return Number(SEPARATOR_HINT.test(lines[0]) || lines[0].startsWith('```'));
-}
-
-/**
- * Whether a line is blank or a comment. A whole row that starts like `//host/path` or `%20` is a request. So is one like
- * `#N/A` under a header; without one, it may be the header, commented out.
- */
-export function isRemark(line: string, layout: LogLayout, hasHeader: boolean): boolean {
-  if (!isBlank(line)) return false;
-  const cells = startsWithMarkedId(line) && (hasHeader || !line.startsWith('#')) ? layout.parse(line) : undefined;
-  return !cells || cells.every((cell = '', column) => headerKey(cell) === headerKey(layout.fields[column]));
-}
-
-/** The layout and the lines again, with a header that is written as a comment, as libCacheSim's is, made plain. */
-export function withPlainHeader(layout: LogLayout, lines: string[], options: TraceSettings): [LogLayout, string[]] {
-  const above = layout.firstRow - 1;
-  if (above < 0 || options.header === false || !/^\s*#/.test(lines[above])) return [layout, lines];
-  const plain = lines[above].replace(/^\s*#+\s*/, '');
-  const isName = (cell = ''): boolean => namesKey(cell) || headerKey(cell) === headerKey(options.keyColumn ?? '');
-  const isHeader = (cells: readonly (string | undefined)[] = []): boolean =>
-    cells.some((cell) => cell && isName(cell)) && !cells.some((cell) => NUMBER.test(cell ?? ''));
-  // A sentence has cells too if spaces separate them, so the row below must be no header itself.
-  if (!isHeader(layout.parse(plain)) || !layout.fields.some((cell) => NUMBER.test(cell))) return [layout, lines];
-  const sample = lines.with(above, plain);
-  return [detectLogLayout(sample), sample];
-}
+import * as names from './column-names.js';
+import { isAbsoluteUrl, isAddress } from './hosts.js';
+import type { Cells, Role, TraceLayout } from './layouts/layout.js';
+import { HTTP_METHODS, SCSI_CODES, STORE_COMMANDS, type Vocabulary } from './operations.js';
 
 /** Where a request's parts are in a line, or -1. */
-export interface Columns {
-  readonly key: number;
-  readonly size: number;
-  readonly time: number;
-  readonly hasHeader: boolean;
+export interface Columns extends Readonly<Record<Role, number>> {
+  readonly query: number;
+  readonly status: number;
+  /** Whether the key's cell is as `GET /a.png HTTP/1.1`. */
+  readonly isRequestLine: boolean;
+  /** What the operations are written in. */
+  readonly words: Vocabulary;
+  /** If the key is a bare `id`, the other columns that it could be. */
+  readonly rivals: readonly number[];
 }
 
-function hasHeader(layout: LogLayout, options: TraceSettings, nextRow: readonly (string | undefined)[] = []): boolean {
-  const isNumber = (cell = ''): boolean => NUMBER.test(cell);
-  const named = [options.keyColumn, options.sizeColumn, options.timeColumn].some(
-    (name) => name !== undefined && !isNumber(name),
-  );
-  const hasData = layout.fields.some(isNumber);
-  return startsWithHeader(layout, {
-    isHeader: options.header ?? (named || undefined),
-    hasData,
-    // Words above numbers are names too, even if we do not know them.
-    hasNames: layout.fields.some(namesKey) || (!hasData && nextRow.some(isNumber)),
-    otherFix: '--format text if each line is one key',
-  });
-}
+const HASH = /^[\da-f]{8,}$/i;
 
-export function findColumns(
-  layout: LogLayout,
-  options: TraceSettings,
-  nextRow?: readonly (string | undefined)[],
-): Columns {
-  const header = hasHeader(layout, options, nextRow);
-  const names = layout.kind === 'table' && !header ? [] : layout.fields;
-  const repeats = names.find((name) => headerKey(name) === 'opcount');
-  if (repeats) options.onWarning?.(`each row counts as one request, whatever its ${repeats}`);
-  const find = (what: string, chosen: string | undefined, pattern: RegExp, required: boolean): number => {
-    if (chosen !== undefined) return findField(layout, chosen);
-    const found = columnsCalled(names, pattern);
-    if (found.length === 1 || (found.length === 0 && !required)) return found[0] ?? -1;
-    const among = (found.length > 0 ? found.map((field) => names[field]) : layout.fields).map(quote).join(', ');
-    return refuse(
-      undefined,
-      `it is unclear which of ${among} is the ${what}`,
-      `Choose with --${what}-column, by name or number`,
+class ColumnFinder {
+  readonly #layout: TraceLayout;
+  readonly #names: readonly string[];
+  readonly #rows: readonly Cells[];
+  readonly #options: TraceSettings;
+
+  constructor(layout: TraceLayout, isNamed: boolean, rows: readonly Cells[], options: TraceSettings) {
+    this.#layout = layout;
+    this.#names = isNamed ? layout.fields : [];
+    this.#rows = rows;
+    this.#options = options;
+  }
+
+  find(): Columns {
+    const { keyColumn, pageSize, withTimes, withOperations, timeColumn } = this.#options;
+    const key = this.#settled('key') ?? this.#key();
+    const isRequestLine = this.#holdsRequestLines(key) && !isCalled(this.#names[key] ?? '', names.KEY_FIELD);
+    const isUrl = isRequestLine || this.#named(names.URL_FIELD).includes(key) || this.#isCalled(key, /^(path|url)$/);
+    const hasQuery = keyColumn === undefined && (isUrl || this.#isCalled(key, /^hashedhostandpath$/));
+    const size = this.#settled('size') ?? this.#size();
+    const operation = this.#settled('operation') ?? this.#operation(key, isRequestLine);
+    const ttl = this.#settled('ttl') ?? this.#named(names.TTL_FIELD)[0] ?? -1;
+    const time = withTimes || (withOperations && ttl >= 0) ? (this.#settled('time') ?? this.#time()) : -1;
+    if (size < 0 && pageSize !== undefined) this.#refuseUnclear('size', []);
+    if (time < 0 && (withTimes || (timeColumn !== undefined && ttl >= 0 && withOperations)))
+      this.#refuseUnclear('time', []);
+    const isBareId = keyColumn === undefined && this.#isCalled(key, /^id$/);
+    const taken = [key, size, operation, ttl, ...this.#named(names.TIME_FIELD)];
+    return {
+      key,
+      host: isUrl || this.#options.hostColumn !== undefined ? this.#host(key) : -1,
+      query: hasQuery && !isRequestLine ? (this.#named(names.QUERY_FIELD)[0] ?? -1) : -1,
+      status: isUrl ? (this.#named(names.STATUS_FIELD)[0] ?? -1) : -1,
+      size,
+      time,
+      operation,
+      ttl,
+      isRequestLine,
+      words: this.#wordsOf(operation, isUrl),
+      rivals: isBareId ? [...this.#names.keys()].filter((column) => !taken.includes(column)) : [],
+    };
+  }
+
+  #settled(role: Role): number | undefined {
+    const chosen = this.#options[`${role}Column`];
+    if (chosen === undefined) return this.#layout.columns?.[role];
+    const isNone = chosen === names.NO_COLUMN && role !== 'key' && !this.#names.includes(chosen);
+    return isNone ? -1 : findField(this.#layout, chosen);
+  }
+
+  #named(pattern: RegExp): number[] {
+    return names.columnsNamed(this.#names, pattern);
+  }
+
+  #isCalled(column: number, pattern: RegExp): boolean {
+    return isCalled(this.#names[column] ?? '', pattern);
+  }
+
+  #values(column: number): string[] {
+    return this.#rows.flatMap((row) => (row[column] && row[column] !== '-' ? row[column] : []));
+  }
+
+  #mostly(column: number, passes: (cell: string) => unknown, share = 0.5): boolean {
+    const values = this.#values(column);
+    return values.filter(passes).length > share * values.length;
+  }
+
+  #holdsRequestLines(column: number): boolean {
+    return this.#mostly(column, (cell) => HTTP_METHODS.has(splitRequestLine(cell)[0].toLowerCase()));
+  }
+
+  #refuseUnclear(role: Role, found: readonly number[]): never {
+    const { fields } = this.#layout;
+    const among = (found.length > 0 ? found.map((column) => fields[column]) : fields).map(quote).join(', ');
+    const fix = `Choose with --${role}-column, by name or number`;
+    return refuse(undefined, `it is unclear which of ${among} is the ${role}`, fix);
+  }
+
+  #only(role: Role, found: readonly number[]): number {
+    return found.length > 1 ? this.#refuseUnclear(role, found) : (found[0] ?? -1);
+  }
+
+  /** A bare `id` is the last resort, since in a log it numbers the requests. */
+  #key(): number {
+    const usual = columnsCalled(this.#names, names.KEY_FIELD);
+    const ids = usual.filter((column) => this.#isCalled(column, /^id$/));
+    const urls = this.#named(names.URL_FIELD).filter((column) => this.#values(column).length > 0);
+    const keys = usual.filter((column) => !ids.includes(column) && !this.#isCalled(column, names.URL_FIELD));
+    const [cacheKey] = this.#named(/^cachekey$/);
+    if (cacheKey !== undefined && usual.includes(cacheKey)) return cacheKey;
+    if (keys.length > 0)
+      return this.#only(
+        'key',
+        usual.filter((column) => !ids.includes(column)),
+      );
+    const lines = this.#named(names.REQUEST_LINE_FIELD).filter((column) => this.#holdsRequestLines(column));
+    // Of several forms of a URL, the longest has the most of its host and query.
+    const lengthOf = (column: number): number =>
+      this.#values(column).reduce(
+        (sum, cell) => sum + (lines.includes(column) ? splitRequestLine(cell)[1] : cell).length,
+        0,
+      );
+    const [url] = [...urls, ...lines].sort((a, b) => lengthOf(b) - lengthOf(a));
+    if (url !== undefined) return url;
+    const nested = this.#named(/^(cache)?key$/);
+    if (nested.length > 0) return this.#only('key', nested);
+    return ids.length === 1 ? ids[0] : this.#refuseUnclear('key', ids);
+  }
+
+  #host(key: number): number {
+    if (this.#options.hostColumn === undefined && this.#mostly(key, isAbsoluteUrl, 0.99)) return -1;
+    const isSite = (column: number): boolean =>
+      this.#values(column).length > 0 &&
+      !(this.#isCalled(column, /^host$/) && this.#mostly(column, (cell) => isAddress(cell) || HASH.test(cell)));
+    return this.#settled('host') ?? names.HOST_FIELDS.flatMap((name) => this.#named(name)).find(isSite) ?? -1;
+  }
+
+  #size(): number {
+    const usual = columnsCalled(this.#names, BYTES_FIELD);
+    const [best] = names.SIZE_FIELDS.flatMap((name) => columnsCalled(this.#names, name));
+    if (usual.length > 0) return best ?? this.#only('size', usual);
+    const isOfResponse = (column: number): boolean => !/request(?!.*response)/i.test(this.#names[column]);
+    const others = [...this.#named(BYTES_FIELD), ...this.#named(names.OTHER_SIZE_FIELD).filter(isOfResponse)];
+    const isWhole = (column: number): boolean => this.#rows.every((row) => wholeNumberIn(row[column]) !== undefined);
+    return others.find(isWhole) ?? -1;
+  }
+
+  #time(): number {
+    const usual = this.#named(names.TIME_FIELD);
+    return usual.length > 0 ? this.#only('time', usual) : (this.#named(names.OTHER_TIME_FIELD)[0] ?? -1);
+  }
+
+  #isIn(column: number, words: Vocabulary): boolean {
+    return this.#mostly(column, (cell) => words.has(cell.toLowerCase()));
+  }
+
+  /** Without a header, only the words in a column show what it is. */
+  #operation(key: number, isRequestLine: boolean): number {
+    const named = [...this.#named(names.METHOD_FIELD), ...this.#named(names.OPERATION_FIELD)];
+    const columns = this.#names.length > 0 ? named : [...this.#layout.fields.keys()];
+    const isCoded = (column: number): boolean =>
+      this.#isCalled(column, /^(op|opcode|cmd)$/) && this.#isCalled(key, /^lb[an]$/) && this.#isIn(column, SCSI_CODES);
+    const found = columns.find(
+      (column) =>
+        column !== key && (this.#isIn(column, STORE_COMMANDS) || this.#isIn(column, HTTP_METHODS) || isCoded(column)),
     );
-  };
-  return {
-    key: find('key', options.keyColumn ?? (layout.kind === 'access log' ? 'url' : undefined), KEY_FIELD, true),
-    size: find('size', options.sizeColumn, BYTES_FIELD, options.pageSize !== undefined),
-    time: options.withTimes ? find('time', options.timeColumn, TIME_FIELD, true) : -1,
-    hasHeader: header,
-  };
+    const lines = this.#named(names.REQUEST_LINE_FIELD).find((column) => this.#holdsRequestLines(column));
+    return found ?? (isRequestLine ? key : (lines ?? -1));
+  }
+
+  /** PUT stores a value in a key-value store, and takes a URL out of an HTTP cache. */
+  #wordsOf(column: number, isUrl: boolean): Vocabulary {
+    if (this.#isIn(column, SCSI_CODES)) return SCSI_CODES;
+    const has = (words: Vocabulary, other: Vocabulary): boolean =>
+      this.#mostly(column, (cell) => words.has(cell.toLowerCase()) && !other.has(cell.toLowerCase()), 0);
+    if (has(STORE_COMMANDS, HTTP_METHODS)) return STORE_COMMANDS;
+    const isHttp = isUrl || has(HTTP_METHODS, STORE_COMMANDS) || this.#holdsRequestLines(column);
+    return isHttp || this.#isCalled(column, names.METHOD_FIELD) ? HTTP_METHODS : STORE_COMMANDS;
+  }
+}
+
+/** `rows` are the first requests. A table without a header is not named. */
+export function findColumns(
+  layout: TraceLayout,
+  isNamed: boolean,
+  rows: readonly Cells[],
+  options: TraceSettings,
+): Columns {
+  return new ColumnFinder(layout, isNamed, rows, options).find();
 }

@@ -12,6 +12,22 @@ function refuseMoreKeys(): never {
   });
 }
 
+function scrambled(word: number): number {
+  const once = Math.imul(word ^ (word >>> 16), 0x7feb352d);
+  const twice = Math.imul(once ^ (once >>> 15), 0x846ca68b);
+  return twice ^ (twice >>> 16);
+}
+
+/** A 64-bit key as a fraction of 52 bits, from 0 up to 1, that is the same on every run. */
+export function hashNumber(low: number, high: number): number {
+  const first = scrambled(low ^ scrambled(high + 0x3c6ef372));
+  return ((first >>> 0) + (scrambled(high ^ scrambled(first + 0x510e527f)) >>> 12) / 2 ** 20) / 2 ** 32;
+}
+
+export function hashText(key: string): number {
+  return hashNumber(hashString(key, 0x6a09e667), hashString(key, 0x1f83d9ab));
+}
+
 /** 64-bit keys, as two halves. */
 export class NumberTable {
   size = 0;

@@ -4,7 +4,8 @@ import { refuse } from '@servicecut/documents';
 import { joinBytes } from '../text/chunks.js';
 import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceSettings } from './batch.js';
 import type { BinaryFormat } from './format.js';
-import { NumberTable } from './key-tables.js';
+import { hashNumber, NumberTable } from './key-tables.js';
+import { readingOf } from './reading.js';
 
 const RECORD_BYTES = 24;
 const WORDS = 6;
@@ -38,10 +39,11 @@ async function* wholeRecords(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<
   }
 }
 
-function decode(words: Int32Array, keys: NumberTable, withTimes?: boolean): TraceBatch {
+function decode(words: Int32Array, keys: NumberTable, { withTimes, withHashes }: TraceSettings): TraceBatch {
   const ids = new Int32Array(words.length / WORDS);
   const sizes = new Float64Array(ids.length);
   const times = withTimes ? new Float64Array(ids.length) : undefined;
+  const hashes = withHashes ? new Float64Array(ids.length) : undefined;
   let count = 0;
   for (let from = 0; from < words.length; from += PREFETCH_WORDS) {
     const end = Math.min(words.length, from + PREFETCH_WORDS);
@@ -50,10 +52,16 @@ function decode(words: Int32Array, keys: NumberTable, withTimes?: boolean): Trac
       if (words[at + SIZE] === 0) continue;
       if (times !== undefined) times[count] = words[at + TIME] >>> 0;
       sizes[count] = words[at + SIZE] >>> 0;
-      ids[count++] = keys.intern(words[at + LOW], words[at + HIGH]);
+      if (hashes !== undefined) hashes[count++] = hashNumber(words[at + LOW], words[at + HIGH]);
+      else ids[count++] = keys.intern(words[at + LOW], words[at + HIGH]);
     }
   }
-  return { ids: ids.subarray(0, count), sizes: sizes.subarray(0, count), times: times?.subarray(0, count) };
+  return {
+    ids: ids.subarray(0, count),
+    sizes: sizes.subarray(0, count),
+    times: times?.subarray(0, count),
+    hashes: hashes?.subarray(0, count),
+  };
 }
 
 async function* readOracleGeneral(
@@ -65,7 +73,7 @@ async function* readOracleGeneral(
   let [records, empty] = [0, 0];
   for await (const words of wholeRecords(chunks)) {
     if (options.pageSize === undefined) {
-      const batch = decode(words, keys, options.withTimes);
+      const batch = decode(words, keys, options);
       empty += words.length / WORDS - batch.ids.length;
       if (batch.ids.length > 0) yield batch;
       continue;
@@ -74,12 +82,18 @@ async function* readOracleGeneral(
       const [time, low, high, size] = Uint32Array.from(words.subarray(at, at + 4));
       records++;
       if (size === 0) empty++;
-      else pages.addBlocks(low + 2 ** 32 * high, size, options.withTimes ? time : undefined, () => `record ${records}`);
+      else
+        pages.addBlocks(
+          low + 2 ** 32 * high,
+          { size, time: options.withTimes ? time : undefined },
+          () => `record ${records}`,
+        );
       if (pages.length >= FULL_BATCH) yield pages.take();
     }
   }
   if (pages.length > 0) yield pages.take();
   if (empty > 0) options.onWarning?.(`${empty} records of size 0 are skipped`);
+  options.onRead?.(readingOf('oracle-general', { keyColumns: ['id'], sizeColumn: 'size' }));
 }
 
 export const oracleGeneral: BinaryFormat = {

@@ -3,7 +3,7 @@ import { quote } from '@servicecut/errors';
 import { columnsCalled, findHeader, isCalled, startsWithHeader } from '../tables/header.js';
 import { findField } from '../tables/log-fields.js';
 import { detectLogLayout, isBlank, type LogLayout } from '../tables/log-records.js';
-import { KEY_FIELD } from './columns.js';
+import { KEY_FIELD } from './column-names.js';
 import type { PlacementTraceOptions } from './placement-options.js';
 
 const NODE_FIELD = /^((source|src|numa)?node|source|src|tier|socket|region|site)(id|name)?$/;

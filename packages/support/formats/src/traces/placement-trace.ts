@@ -1,11 +1,12 @@
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { LineTally } from '../tables/log-records.js';
+import { withQuotedLinesJoined } from '../tables/quoted-lines.js';
 import { SEPARATOR_HINT } from '../tables/rows.js';
 import { SAMPLE_LINES } from '../text/limits.js';
 import { withSample } from '../text/lines.js';
 import { warnOfLookalikes } from '../text/lookalikes.js';
-import { isRemark } from './columns.js';
+import { isRemark } from './headings.js';
 import { TextTable } from './key-tables.js';
 import { refuseJsonDocument, refuseRoundedKeys, TOTAL } from './misreads.js';
 import { findPlacementColumns, NODE_NUMBER, type PlacementColumns } from './placement-columns.js';
@@ -109,7 +110,7 @@ export async function* readPlacementTrace(
   options: PlacementTraceOptions,
 ): AsyncGenerator<NodeRequests> {
   let reader: PlacementReader | undefined;
-  for await (const lines of withSample(batches)) {
+  for await (const lines of withQuotedLinesJoined(withSample(batches))) {
     reader ??= new PlacementReader(lines.slice(0, SAMPLE_LINES), options);
     for (const line of lines) reader.read(line);
   }

@@ -3,7 +3,9 @@ import { streamLines, withSample } from '../text/lines.js';
 import type { TraceBatch } from './batch.js';
 import type { BinaryFormat, TextFormat } from './format.js';
 import type { TraceOptions } from './options.js';
+import type { TraceReading } from './reading.js';
 import { TRACE_FORMATS } from './registry.js';
+import { SizeChanges } from './size-changes.js';
 import { anyLayout } from './text-trace.js';
 
 const SAMPLE_BYTES = 2400;
@@ -38,7 +40,18 @@ export async function* readTextTrace(
 export async function* readTrace(bytes: Chunks, options: TraceOptions): AsyncGenerator<TraceBatch> {
   const [head, chunks] = await peek(bytes, SAMPLE_BYTES);
   const format = formatFor(options, (each) => each.kind === 'bytes' && each.recognise?.(head));
-  yield* format?.kind === 'bytes'
-    ? format.read(chunks, options)
-    : readTextTrace(streamLines(chunks, options.onWarning), options);
+  let reading: TraceReading | undefined;
+  const onRead = (found: TraceReading): void => {
+    reading = found;
+  };
+  const changes = options.onRead && new SizeChanges();
+  const batches =
+    format?.kind === 'bytes'
+      ? format.read(chunks, { ...options, onRead })
+      : readTextTrace(streamLines(chunks, options.onWarning), { ...options, onRead });
+  for await (const batch of batches) {
+    changes?.add(batch);
+    yield batch;
+  }
+  if (reading && changes) options.onRead?.({ ...reading, sizeChanges: changes.count });
 }

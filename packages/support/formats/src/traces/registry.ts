@@ -1,8 +1,9 @@
 import { namesOf } from '../text/names.js';
 import type { BinaryFormat, TextFormat } from './format.js';
 import { oracleGeneral } from './oracle-general.js';
+import { redisMonitor } from './redis/monitor.js';
 import { steps } from './step-trace.js';
-import { accessLog, bareKeys, csv, jsonl, literalKeys } from './text-trace.js';
+import { accessLog, bareKeys, csv, jsonl, literalKeys, w3c } from './text-trace.js';
 
 /** In the order in which messages list them and detection asks them. */
 const KNOWN = {
@@ -13,6 +14,8 @@ const KNOWN = {
   'access-log': accessLog,
   'oracle-general': oracleGeneral,
   steps,
+  w3c,
+  'redis-monitor': redisMonitor,
 };
 
 export const TRACE_FORMATS: ReadonlyMap<string, BinaryFormat | TextFormat> = new Map(Object.entries(KNOWN));

@@ -6,6 +6,7 @@ import type { TraceBatch, TraceSettings } from './batch.js';
 import type { TextFormat } from './format.js';
 import { TextTable } from './key-tables.js';
 import { refuseRoundedKeys } from './misreads.js';
+import { readingOf } from './reading.js';
 
 /** Spreadsheets add quotes, exponents and a last separator. */
 const STEP = /^\s*"?(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"?\s*;\s*([^;\s](?:[^;]*[^;\s])?)\s*(?:;\s*)?$/i;
@@ -81,5 +82,6 @@ export const steps: TextFormat = {
       refuse(undefined, 'a trace of steps has no sizes', 'Use a table');
     for await (const { ids } of readStepTrace(batches, options))
       yield { ids: options.withIdleSteps ? ids : ids.filter((id) => id >= 0) };
+    options.onRead?.(readingOf('steps', { keyColumns: ['id'] }));
   },
 };
