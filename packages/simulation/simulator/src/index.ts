@@ -2,7 +2,10 @@ export { type Cliff, type CurvePoint, curvePoints, findCliffs } from './cliffs.j
 export { type CurveOptions, LruCurve } from './curve/lru-curve.js';
 export { type DelayedResult, simulateDelays } from './delayed/simulate.js';
 export type { FetchDelay } from './delayed/timeline.js';
-export { type PrefixResult, type PrefixTrace, simulatePrefixes } from './prefix/replay.js';
+export { type KvSize, kvSizeOf } from './prefix/kv-size.js';
+export { type PrefixHits, type PrefixOptions, type PrefixResult, simulatePrefixes } from './prefix/replay.js';
+export type { PrefixRequest, PrefixTrace } from './prefix/request.js';
+export { type PrefixSizer, type PrefixTiers, sizePrefixCache } from './prefix/sizing.js';
 export type { ProgressOptions } from './progress.js';
 export { type Simulation, type SimulationResult, simulate } from './replay.js';
 export type { ReplayRules } from './rules.js';

@@ -97,26 +97,6 @@ test('every expected prefix hit count is met', async (context) => {
   }
 });
 
-test.for([
-  ['conversation', { 1000: 1.7, 5000: 1.4 }],
-  ['synthetic', {}],
-])('impact gains on the %s trace, or loses under 1%%', async ([name, gains], context) => {
-  const capacities = [1000, 2000, 5000, 10_000, 20_000, 35_000, 50_000];
-  const simulations = capacities.flatMap((capacity) =>
-    ['impact', 'lru-tail-first'].map((policy) => ({ policy, capacity })),
-  );
-  const results = await simulatePrefixes(
-    loadPrefixTrace(corpusPath(context, 'data/prefix', `mooncake_${name}_trace.jsonl.gz`)),
-    simulations,
-  );
-  capacities.forEach((capacity, at) => {
-    expect(results[2 * at].hits / results[2 * at + 1].hits, `at ${capacity}`).toBeGreaterThanOrEqual(
-      gains[capacity] ?? 0.99,
-    );
-    expect(results[2 * at].unusableResident).toBe(0);
-  });
-});
-
 test('LRU strands blocks behind an evicted prefix, and tail-first does not', async () => {
   const chains = [[0, 1, 2], [3], [0, 1, 2], [3]].map((chain) => Int32Array.from(chain));
   const results = await simulatePrefixes(

@@ -18,6 +18,10 @@ export class Arc implements Policy {
     this.queues = new Queues(context.sized);
   }
 
+  protected static otherList(list: number): number {
+    return list === T1 ? T2 : T1;
+  }
+
   reserve(count: number): void {
     this.queues.reserve(count);
   }

@@ -1,134 +1,161 @@
-import { badArgument, quote, ServicecutError } from '@servicecut/errors';
-import { POLICY_NAMES } from '@servicecut/policies';
-import { grown } from '@servicecut/policies/internal';
+import { badArgument } from '@servicecut/errors';
 import { checkProgress, type ProgressOptions, reporting } from '../progress.js';
 import { checkSimulations, nameOf, needsFuture, type Simulation } from '../replay.js';
 import { checkTrace, nextRequests } from '../trace.js';
-import { ImpactCache } from './impact-cache.js';
-import { leadingRun, ordinaryCache, type PrefixCache } from './prefix-cache.js';
-import { RankedCache } from './ranked-cache.js';
+import { cacheFor } from './caches.js';
+import type { PrefixCache } from './prefix-cache.js';
+import { BlockTree, cacheable, inTimeOrder, type PrefixRequest, type PrefixTrace } from './request.js';
 
-/** Requests as chains of blocks. Blocks are numbered from 0 in order of first appearance, and keep their parents. */
-export type PrefixTrace = Iterable<Int32Array> | AsyncIterable<Int32Array>;
+/** How to replay the requests of an LLM engine. */
+export interface PrefixOptions extends ProgressOptions {
+  /**
+   * As an engine runs: requests go in order of time, the one in hand cannot be evicted, and a last block that is not full
+   * is not cached.
+   */
+  readonly serving?: boolean;
+  /** The tokens in a block. With it, results count tokens too. */
+  readonly blockTokens?: number;
+}
 
-/** How one prefix cache fared. */
-export interface PrefixResult {
-  readonly policy: string;
-  readonly capacity: number;
+/** What a cache saved. The counts of tokens need {@link PrefixOptions.blockTokens}. */
+export interface PrefixHits {
   readonly blockRequests: number;
   /** Each request's leading run of resident blocks, added up. */
   readonly hits: number;
+  readonly promptTokens?: number;
+  readonly hitTokens?: number;
+}
+
+/** How one prefix cache fared. */
+export interface PrefixResult extends PrefixHits {
+  readonly policy: string;
+  readonly capacity: number;
   /** Resident blocks that a request could not use, because one before them was gone. */
   readonly unusableRequested: number;
   /** Blocks that are resident at the end, but lack an ancestor. */
   readonly unusableResident: number;
 }
 
-class Tree {
-  parent = new Int32Array(0);
-  depth = new Int32Array(0);
-  size = 0;
+export class Tally {
+  readonly #blockTokens: number | undefined;
+  #blockRequests = 0;
+  #hits = 0;
+  #promptTokens = 0;
+  #hitTokens = 0;
 
-  add(chain: Int32Array): void {
-    if (!(ArrayBuffer.isView(chain) || Array.isArray(chain))) throw badArgument('trace', 'a chain of blocks', chain);
-    chain.forEach((block, depth) => {
-      const parent = depth === 0 ? -1 : chain[depth - 1];
-      if (block < this.size && this.parent[block] === parent) return;
-      if (block !== this.size)
-        throw new ServicecutError('bad-input', `block ${quote(block)} changes parent, or is numbered out of order`);
-      this.parent = grown(this.parent, ++this.size);
-      this.depth = grown(this.depth, this.size);
-      this.parent[block] = parent;
-      this.depth[block] = depth;
+  constructor({ blockTokens }: PrefixOptions) {
+    this.#blockTokens = blockTokens;
+  }
+
+  /** Counts the request, and its blocks from `from` up to `end` as hits. */
+  add({ blocks, inputTokens }: PrefixRequest, end: number, from = 0): void {
+    const each = this.#blockTokens ?? 0;
+    const tokens = inputTokens ?? blocks.length * each;
+    this.#blockRequests += blocks.length;
+    this.#hits += end - from;
+    this.#promptTokens += tokens;
+    this.#hitTokens += Math.min(tokens, end * each) - Math.min(tokens, from * each);
+  }
+
+  get total(): PrefixHits {
+    const blocks = { blockRequests: this.#blockRequests, hits: this.#hits };
+    if (this.#blockTokens === undefined) return blocks;
+    return { ...blocks, promptTokens: this.#promptTokens, hitTokens: this.#hitTokens };
+  }
+}
+
+/** A trace on its way through some caches. */
+export class PrefixReplay {
+  readonly tree: BlockTree = new BlockTree();
+  readonly #trace: PrefixTrace;
+  readonly #options: PrefixOptions;
+  #held: PrefixRequest[] | undefined;
+  #future: Int32Array | undefined;
+
+  constructor(trace: PrefixTrace, options: PrefixOptions) {
+    checkTrace(trace);
+    checkProgress(options);
+    const { serving = false, blockTokens = 1 } = options;
+    if (typeof serving !== 'boolean') throw badArgument('serving', 'true or false', serving);
+    if (!(Number.isSafeInteger(blockTokens) && blockTokens > 0))
+      throw badArgument('blockTokens', 'a whole number above 0', blockTokens);
+    this.#trace = trace;
+    this.#options = options;
+  }
+
+  /** Reads it all, so that it can be sorted, looked ahead in, or replayed again. */
+  async hold(): Promise<void> {
+    const held: PrefixRequest[] = [];
+    await this.each((request) => held.push(request));
+    this.#held = this.#options.serving ? inTimeOrder(held) : held;
+  }
+
+  cacheFor({ policy, capacity, seed }: Omit<Simulation, 'unit'>): PrefixCache {
+    const serving = this.#options.serving ?? false;
+    return cacheFor(policy, { capacity, serving, seed }, () => {
+      this.#future ??= nextRequests((this.#held ?? []).map((request) => ({ ids: cacheable(request, serving) })));
+      return this.#future;
     });
   }
 
-  countUnusable(cache: PrefixCache): number {
-    const usable = new Uint8Array(this.size);
-    let unusable = 0;
-    for (let block = 0; block < this.size; block++) {
-      if (!cache.has(block)) continue;
-      if (this.parent[block] < 0 || usable[this.parent[block]]) usable[block] = 1;
-      else unusable++;
-    }
-    return unusable;
+  /** Visits each request with its cacheable blocks. */
+  async each(
+    visit: (request: PrefixRequest, chain: Int32Array) => void,
+    progress: ProgressOptions = {},
+  ): Promise<void> {
+    const serving = this.#options.serving ?? false;
+    const take = (request: PrefixRequest): void => visit(request, cacheable(request, serving));
+    if (this.#held) for (const request of reporting(this.#held, progress)) take(request);
+    else if (Array.isArray(this.#trace))
+      for (const given of reporting(this.#trace, progress)) take(this.tree.add(given));
+    else for await (const given of this.#trace) take(this.tree.add(given));
   }
-}
 
-function beladyCache(capacity: number, tree: Tree, chains: Int32Array[]): PrefixCache {
-  const next = nextRequests(chains.map((ids) => ({ ids })));
-  // Positions order blocks by their next request and then by depth, which is just the rule.
-  // Unsigned, so that -1, for never, comes last.
-  const nextPosition = new Float64Array(next.length);
-  const cache = new RankedCache(
-    capacity,
-    (block) => tree.depth[block],
-    (block) => -nextPosition[block],
-  );
-  let position = 0;
-  return {
-    has: (block) => cache.has(block),
-    serve(chain) {
-      for (const block of chain) nextPosition[block] = next[position++] >>> 0;
-      cache.serve(chain);
-    },
-  };
-}
-
-function cacheFor({ policy, capacity, seed }: Simulation, tree: Tree, chains: Int32Array[]): PrefixCache {
-  const name = typeof policy === 'string' ? policy.trim().toLowerCase() : undefined;
-  if (name === 'impact') return new ImpactCache(capacity, (block) => tree.depth[block]);
-  if (name === 'belady') return beladyCache(capacity, tree, chains);
-  if (name === 'lru-tail-first') return ordinaryCache('lru', capacity, seed, true);
-  if (name !== undefined && !POLICY_NAMES.includes(name.split(':')[0])) {
-    throw new ServicecutError('bad-argument', `unknown policy ${quote(policy)}`, {
-      fix: `Use impact, lru-tail-first, ${POLICY_NAMES.join(', ')}`,
+  async run(simulations: readonly Omit<Simulation, 'unit'>[], progress?: ProgressOptions): Promise<PrefixResult[]> {
+    const runs = simulations.map((simulation) => ({
+      cache: this.cacheFor(simulation),
+      tally: new Tally(this.#options),
+      unusableRequested: 0,
+    }));
+    await this.each((request, chain) => {
+      for (const run of runs) {
+        const { cache } = run;
+        const hits = cache.hitsOf(chain);
+        run.tally.add(request, hits);
+        if (cache.has)
+          for (let at = hits + 1; at < chain.length; at++) if (cache.has(chain[at])) run.unusableRequested++;
+        cache.serve(chain, request);
+      }
+    }, progress);
+    return runs.map(({ cache, tally, unusableRequested }, at) => {
+      const { blockRequests, hits, ...tokens } = tally.total;
+      return {
+        policy: nameOf(simulations[at].policy),
+        capacity: simulations[at].capacity,
+        blockRequests,
+        hits,
+        unusableRequested,
+        unusableResident: cache.has ? this.tree.countStranded(cache.has.bind(cache)) : 0,
+        ...tokens,
+      };
     });
   }
-  return ordinaryCache(policy, capacity, seed);
 }
 
-/** Replays an LLM prefix-cache trace under `impact`, `lru-tail-first`, `belady` or any ordinary policy. */
+/**
+ * Replays an LLM prefix-cache trace under `impact`, `lru-tail-first`, `arc-tail-first`, `belady` or any ordinary policy.
+ *
+ * @example
+ * const chains = [Int32Array.of(0, 1), Int32Array.of(0, 1, 2)];
+ * const [{ hits }] = await simulatePrefixes(chains, [{ policy: 'impact', capacity: 100 }], { serving: true }); // 2
+ */
 export async function simulatePrefixes(
   trace: PrefixTrace,
   simulations: readonly Omit<Simulation, 'unit'>[],
-  options: ProgressOptions = {},
+  options: PrefixOptions = {},
 ): Promise<PrefixResult[]> {
-  checkTrace(trace);
+  const replay = new PrefixReplay(trace, options);
   checkSimulations(simulations);
-  checkProgress(options);
-  const tree = new Tree();
-  const held: Int32Array[] = [];
-  const holds = simulations.some(needsFuture);
-  if (holds) {
-    for await (const chain of trace) {
-      tree.add(chain);
-      held.push(chain);
-    }
-  }
-  const runs = simulations.map((simulation) => ({
-    simulation,
-    cache: cacheFor(simulation, tree, held),
-    hits: 0,
-    unusableRequested: 0,
-  }));
-  let blockRequests = 0;
-  for await (const chain of holds ? reporting(held, options) : trace) {
-    if (!holds) tree.add(chain);
-    blockRequests += chain.length;
-    for (const run of runs) {
-      const hits = leadingRun(run.cache, chain);
-      run.hits += hits;
-      for (let at = hits + 1; at < chain.length; at++) if (run.cache.has(chain[at])) run.unusableRequested++;
-      run.cache.serve(chain);
-    }
-  }
-  return runs.map(({ simulation: { policy, capacity }, cache, hits, unusableRequested }) => ({
-    policy: nameOf(policy),
-    capacity,
-    blockRequests,
-    hits,
-    unusableRequested,
-    unusableResident: tree.countUnusable(cache),
-  }));
+  if (options.serving || simulations.some(needsFuture)) await replay.hold();
+  return replay.run(simulations, options);
 }
