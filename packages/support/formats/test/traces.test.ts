@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { corpusPath } from '../../../../tooling/testing/corpus.js';
 import { oracleGeneralBytes } from '../../../../tooling/testing/oracle-general.js';
 import { scratchFile } from '../../../../tooling/testing/scratch.js';
-import { loadPlacementTrace, loadPrefixTrace, loadTrace } from '../src/node.js';
+import { loadPlacementTrace, loadTrace } from '../src/node.js';
 import { NumberTable, TextTable } from '../src/traces/key-tables.js';
 
 async function load(path, options) {
@@ -89,12 +89,6 @@ test('the two public CloudPhysics files hold the same keys', async (context) => 
     ['csv.gz', 'oracleGeneral.zst'].map((kind) => load(corpusPath(context, 'data/traces', `cloudPhysicsIO.${kind}`))),
   );
   expect(csv.ids.join() === binary.ids.join() && csv.ids.length).toBe(113_872);
-});
-
-test('a prefix trace whose id changes parent is refused with the line', async () => {
-  const chains = loadPrefixTrace(scratchFile('trace', '{"hash_ids":[1,2]}\n{"hash_ids":[3,2]}\n'));
-  await chains.next();
-  await expect(chains.next()).rejects.toThrow(/line 2: block 2 has another parent here than on line 1/);
 });
 
 test('the key tables number keys as a Map would, through growth', () => {

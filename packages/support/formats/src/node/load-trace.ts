@@ -1,9 +1,7 @@
 import { refuse, type Warn } from '@servicecut/documents';
-import { streamLines } from '../text/lines.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { checkTraceArguments } from '../traces/check-options.js';
 import type { TraceOptions } from '../traces/options.js';
-import { readPrefixTrace } from '../traces/prefix-trace.js';
 import { readTrace } from '../traces/read-trace.js';
 import { inputError, nameOfInput, streamInput } from './input.js';
 
@@ -30,16 +28,5 @@ export function loadTrace(path: string, options: TraceOptions = {}): AsyncGenera
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, (onWarning) =>
     readTrace(streamInput(path, { onProgress: options.onProgress }), { ...options, onWarning }),
-  );
-}
-
-/** Streams an LLM prefix-cache trace in Mooncake's format, as one chain of blocks a request. */
-export function loadPrefixTrace(
-  path: string,
-  options: Pick<TraceOptions, 'onWarning' | 'onProgress'> = {},
-): AsyncGenerator<Int32Array> {
-  checkTraceArguments(path, options);
-  return readFrom(path, options.onWarning, (warn) =>
-    readPrefixTrace(streamLines(streamInput(path, { onProgress: options.onProgress }), warn)),
   );
 }

@@ -28,7 +28,11 @@ function endOfLines(bytes: Uint8Array): number {
 }
 
 /** Text as batches of lines, in constant memory, with the same care for encodings as whole files get. */
-export async function* streamLines(chunks: Chunks, onWarning?: Warn): AsyncGenerator<string[]> {
+export async function* streamLines(
+  chunks: Chunks,
+  onWarning?: Warn,
+  mostLineBytes: number = MOST_LINE_BYTES,
+): AsyncGenerator<string[]> {
   const [head, whole] = await peek(chunks, SAMPLE_BYTES);
   const encoding = markedEncoding(head);
   let warned = false;
@@ -49,8 +53,8 @@ export async function* streamLines(chunks: Chunks, onWarning?: Warn): AsyncGener
     const end = endOfLines(bytes);
     if (end > 0) yield linesOf(bytes.subarray(0, end));
     rest = bytes.subarray(end);
-    if (rest.length > MOST_LINE_BYTES) {
-      const problem = `the line is longer than ${MOST_LINE_BYTES / 2 ** 20} MiB`;
+    if (rest.length > mostLineBytes) {
+      const problem = `the line is longer than ${mostLineBytes / 2 ** 20} MiB`;
       throw new ServicecutError('limit', problem, {
         place: `line ${count + 1}`,
         fix: 'Check that it is the file you meant',

@@ -1,0 +1,85 @@
+import { isObject, refuse } from '@servicecut/documents';
+import { badArgument, ServicecutError, within } from '@servicecut/errors';
+import { checkList } from '@servicecut/errors/internal';
+import type { PrefixLogOptions, PrefixRequest } from '../prompts/layout.js';
+import { type PrefixLog, prefixLogOf } from '../prompts/prefix-log.js';
+import { PromptReader } from '../prompts/prompt-reader.js';
+import { type PlacedRecord, readRecords } from '../prompts/records.js';
+import { streamLines } from '../text/lines.js';
+import { checkTraceArguments } from '../traces/check-options.js';
+import { nameOfInput, streamInput } from './input.js';
+import { readFrom } from './load-trace.js';
+
+/** A whole conversation, or a prompt with its images, may be on one line. */
+const MOST_RECORD_BYTES = 128 * 2 ** 20;
+/** At four bytes each. */
+const MOST_HELD_BLOCKS = 2 ** 30;
+
+type Listeners = Pick<PrefixLogOptions, 'onWarning' | 'onProgress'>;
+
+function recordsOf(path: string, { onWarning, onProgress }: Listeners): AsyncGenerator<PlacedRecord> {
+  return readFrom(path, onWarning, (warn) =>
+    readRecords(streamLines(streamInput(path, { onProgress }), warn, MOST_RECORD_BYTES)),
+  );
+}
+
+/** Streams a log of LLM requests, as one chain of blocks a request. {@link loadPrefixLog} keeps their times and lengths too. */
+export function loadPrefixTrace(path: string, options: Listeners = {}): AsyncGenerator<Int32Array> {
+  checkTraceArguments(path, options);
+  return readFrom(path, options.onWarning, async function* (warn) {
+    const reader = new PromptReader({});
+    const lines = streamLines(streamInput(path, { onProgress: options.onProgress }), warn, MOST_RECORD_BYTES);
+    for await (const record of readRecords(lines)) for (const { blocks } of reader.requestsOf(record)) yield blocks;
+    for (const assumption of reader.assumptions) warn(assumption);
+  });
+}
+
+function checkArguments(paths: readonly string[], options: PrefixLogOptions): void {
+  checkList('paths', paths);
+  if (paths.length === 0) throw badArgument('paths', 'at least one file', paths);
+  for (const path of paths) checkTraceArguments(path, options);
+  const { blockTokens = 1, localIds = false } = options;
+  if (!(Number.isSafeInteger(blockTokens) && blockTokens > 0))
+    throw badArgument('blockTokens', 'a whole number above 0', blockTokens);
+  if (typeof localIds !== 'boolean') throw badArgument('localIds', 'true or false', localIds);
+}
+
+/**
+ * Reads logs of LLM requests into memory: Mooncake's, Bailian's, RAGPulse's, an agent's conversations, or whole requests
+ * to an OpenAI-style API. No prompt is kept, or quoted in an error.
+ *
+ * @example
+ * const { requests, blockTokens } = await loadPrefixLog(['monday.jsonl', 'tuesday.jsonl.gz']);
+ */
+export async function loadPrefixLog(paths: readonly string[], options: PrefixLogOptions = {}): Promise<PrefixLog> {
+  checkArguments(paths, options);
+  const reader = new PromptReader(options);
+  const requests: PrefixRequest[] = [];
+  let blocks = 0;
+  const take = (file: number, record: PlacedRecord): void => {
+    reader.file = file;
+    within(nameOfInput(paths[file]), () => {
+      for (const request of reader.requestsOf(record)) {
+        requests.push(request);
+        blocks += request.blocks.length;
+      }
+      if (blocks > MOST_HELD_BLOCKS)
+        throw new ServicecutError('limit', `the log has over ${MOST_HELD_BLOCKS} blocks`, { fix: 'Use part of it' });
+    });
+  };
+  // Prompts made of parts wait, as the parts' lengths may be in a later file.
+  const waiting: [number, PlacedRecord][] = [];
+  for (const [file, path] of paths.entries()) {
+    const onProgress =
+      options.onProgress && ((share: number): void => options.onProgress?.((file + share) / paths.length));
+    for await (const record of recordsOf(path, { onWarning: options.onWarning, onProgress })) {
+      if (within(nameOfInput(path), () => reader.takeLength(record))) continue;
+      if (isObject(record.record.hash_ids)) waiting.push([file, record]);
+      else take(file, record);
+    }
+  }
+  for (const [file, record] of waiting) take(file, record);
+  if (requests.length === 0)
+    within(nameOfInput(paths[0]), () => refuse(undefined, 'the trace has no requests', 'Check the step that wrote it'));
+  return prefixLogOf(requests, reader);
+}
