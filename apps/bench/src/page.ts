@@ -8,6 +8,8 @@ import manifest from '../package.json' with { type: 'json' };
 export interface Run {
   readonly report?: string;
   readonly file?: string;
+  /** Further inputs. */
+  readonly others?: readonly string[];
   readonly out?: string;
   readonly redis?: string;
   readonly warnings?: readonly string[];
@@ -16,8 +18,8 @@ export interface Run {
 const forShell = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function discreet({ report, file, out, redis }: Run): (text: string) => string {
-  const paths = [report, file, out].filter((path) => path !== undefined).sort((a, b) => b.length - a.length);
+function discreet({ report, file, others = [], out, redis }: Run): (text: string) => string {
+  const paths = [report, file, ...others, out].filter((path) => path !== undefined).sort((a, b) => b.length - a.length);
   return (text) =>
     paths.reduce(
       (shorter, path) => shorter.replaceAll(path, () => basename(path)),
@@ -27,7 +29,7 @@ function discreet({ report, file, out, redis }: Run): (text: string) => string {
 
 /** Writes the page, if one is asked for. */
 export async function writeCharts(run: Run, content: () => ChartReport | Promise<ChartReport>): Promise<void> {
-  const { report, file, warnings = [] } = run;
+  const { report, file, others = [], warnings = [] } = run;
   if (report === undefined) return;
   const [{ chartReport }, charts] = await Promise.all([import('@servicecut/report/html'), content()]);
   const shorten = discreet(run);
@@ -39,8 +41,10 @@ export async function writeCharts(run: Run, content: () => ChartReport | Promise
       date: `${new Date().toISOString().slice(0, 16).replace('T', ' ')} UTC`,
       version: manifest.version,
       command: ['servicecut-bench', ...process.argv.slice(2).map((word) => forShell(shorten(word)))].join(' '),
-      inputs: file === undefined ? [] : [file === '-' ? 'standard input' : basename(file)],
+      inputs: (file === undefined ? [] : [file, ...others]).map((path) =>
+        path === '-' ? 'standard input' : basename(path),
+      ),
     },
   });
-  await writeOutput(report, page, file);
+  await writeOutput(report, page, file, ...others);
 }

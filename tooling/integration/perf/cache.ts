@@ -8,8 +8,8 @@ import { LineageCache } from '@servicecut/lineage-cache';
 import { holdTrace, workload } from '@servicecut/simulator';
 import { LRUCache } from 'lru-cache';
 import { asyncHits } from './async-hits.js';
-import { publicData } from './hit-ratios.js';
 import { type Figure, medians, ms, timed } from './measure.js';
+import { publicData } from './public-data.js';
 
 // One loop for each cache, so that neither shares the other's type feedback.
 function replayOurs(keys: string[], max: number, parents?: string[]): number {

@@ -4,8 +4,8 @@ import { gunzipSync } from 'node:zlib';
 import type { FullNetworkFile } from '@servicecut/network';
 import { entryOf, runApp } from '../../testing/commands.js';
 import { seededIntegers } from '../../testing/random.js';
-import { publicData } from './hit-ratios.js';
 import { type Figure, runNode, workPath } from './measure.js';
+import { publicData } from './public-data.js';
 import { firstFit, hroller } from './wave-rivals.js';
 
 /** The waves to reach, and the best that has been published, where there is such a figure. */

@@ -1,67 +1,74 @@
-import { checkOutput, type DeliveryFlags, deliver } from '@servicecut/command-line/actions';
-import { counted } from '@servicecut/errors/internal';
-import { loadPrefixTrace } from '@servicecut/formats/node';
-import { grouped, rounded, tableOf, tableText } from '@servicecut/report';
-import { type PrefixResult, simulatePrefixes } from '@servicecut/simulator';
-import { needsFuture } from '@servicecut/simulator/internal';
+import { checkOutput, type DeliveryFlags, deliver, answer as exitWith } from '@servicecut/command-line/actions';
+import { printable, tableOf, tableText } from '@servicecut/report';
+import type { Chart } from '@servicecut/report/html';
 import { seriesByPolicy } from '../../curves.js';
 import { findingOf } from '../../finding.js';
 import { writeCharts } from '../../page.js';
 import { Warnings } from '../../warnings.js';
+import { type Answer, answerOf, type Question } from './answer.js';
+import { hitRate, rateName, sizeText, summaryOf, tablesOf, targetText, tiersText } from './wording.js';
 
-interface Flags extends DeliveryFlags {
-  policy?: string[];
-  capacity: number[];
-  seed: number;
+interface Flags extends DeliveryFlags, Question {
   report?: string;
 }
 
-const hitRatio = ({ hits, blockRequests }: PrefixResult): number => hits / (blockRequests || 1);
-
-export async function prefixCommand(file: string, flags: Flags): Promise<void> {
-  checkOutput(flags.report, file);
-  const warnings = new Warnings();
-  const { policy: policies = ['lru-tail-first', 'impact', 'belady'], seed } = flags;
-  const simulations = policies.flatMap((policy) => flags.capacity.map((capacity) => ({ policy, capacity, seed })));
-  const results = await warnings.during((progress) => {
-    const onProgress = progress.of(simulations.some(needsFuture) ? 'reading' : 'simulating');
-    const trace = loadPrefixTrace(file, { onWarning: progress.warn, onProgress });
-    return simulatePrefixes(trace, simulations, { onProgress: progress.of('simulating') });
-  });
-  const summary = `${grouped(results[0].blockRequests)} blocks requested.`;
-  const table = {
-    columns: ['policy', 'capacity', 'hits', 'hit ratio', 'unusable when requested', 'unusable at the end'],
-    rows: results.map((each) => [
-      each.policy,
-      each.capacity,
-      each.hits,
-      rounded(hitRatio(each), 4),
-      each.unusableRequested,
-      each.unusableResident,
-    ]),
+function chartsOf(answer: Answer): Chart[] {
+  const name = rateName(answer);
+  const inBytes = answer.ceiling.capacityBytes !== undefined;
+  const sizes: Chart = {
+    title: name[0].toUpperCase() + name.slice(1),
+    kind: 'line',
+    x: { label: `capacity in ${inBytes ? 'GiB' : 'blocks'}`, log: true },
+    y: { label: name },
+    series: seriesByPolicy(answer.results, (row) => ({
+      x: row.capacityBytes === undefined ? row.capacity : row.capacityBytes / 2 ** 30,
+      y: hitRate(row),
+    })),
   };
-  const series = seriesByPolicy(results, (result) => ({ x: result.capacity, y: hitRatio(result) }));
-  await writeCharts({ report: flags.report, file, warnings: warnings.given }, () => ({
-    title: `servicecut-bench prefix: ${file}`,
-    verdict: findingOf(
-      results.map((each) => ({
-        policy: each.policy,
-        capacity: counted(each.capacity, 'block'),
-        value: hitRatio(each),
-      })),
-      { name: 'hit ratio', moreIsBetter: true },
-    ),
-    charts: [
-      {
-        title: 'Hit ratio',
-        kind: 'line',
-        x: { label: 'capacity in blocks', log: true },
-        y: { label: 'hit ratio' },
-        series,
-      },
-    ],
-    tables: [{ title: 'Results', ...table }],
-    notes: [summary],
+  const tiers: Chart = {
+    title: 'What each tier adds',
+    kind: 'bar',
+    x: { label: 'tier' },
+    y: { label: name },
+    series: seriesByPolicy(answer.tiers ?? [], (row) => ({ x: row.tier, y: hitRate(row) })),
+  };
+  return [sizes, tiers].filter(({ series }) => series.length > 0);
+}
+
+/** One table for a spreadsheet. Where several things were asked, a column says which a row answers. */
+function csvRows({ results, target, tiers }: Answer): object[] {
+  if (!target && !tiers) return results;
+  const blank = { policy: '', tier: '', unusableRequested: '', unusableResident: '' };
+  const asked = Object.entries({ capacity: results, target: target?.results ?? [], tiers: tiers ?? [] });
+  return asked.flatMap(([question, rows]) => rows.map((row) => ({ question, ...blank, ...row })));
+}
+
+export async function prefixCommand(files: string[], flags: Flags): Promise<void> {
+  checkOutput(flags.report, ...files, flags.model);
+  const warnings = new Warnings();
+  const answer = await warnings.during((progress) => answerOf(files, flags, progress));
+  const findings = [targetText(answer), tiersText(answer)].filter((text) => text !== undefined);
+  const tables = tablesOf(answer);
+  const scores = answer.results.map((row) => ({ policy: row.policy, capacity: sizeText(row), value: hitRate(row) }));
+  const others = [...files.slice(1), ...(flags.model === undefined ? [] : [flags.model])];
+  await writeCharts({ report: flags.report, file: files[0], others, warnings: warnings.given }, () => ({
+    title: `servicecut-bench prefix: ${files[0]}${files.length > 1 ? ` and ${files.length - 1} more` : ''}`,
+    verdict: [
+      ...findings,
+      ...(scores.length > 0 ? [findingOf(scores, { name: rateName(answer), moreIsBetter: true })] : []),
+    ].join(' '),
+    charts: chartsOf(answer),
+    tables,
+    notes: [...summaryOf(answer), ...answer.assumptions],
   }));
-  deliver(flags, { json: () => ({ results }), csv: () => tableOf(results), text: () => [summary, tableText(table)] });
+  exitWith(answer.target?.results.length !== 0);
+  deliver(flags, {
+    json: () => ({ ...answer, warnings: warnings.given }),
+    csv: () => tableOf(csvRows(answer)),
+    text: () => [
+      [...summaryOf(answer), ...findings].map(printable).join('\n'),
+      ...tables.map((table) => (tables.length > 1 ? `${table.title}:\n` : '') + tableText(table)),
+      answer.assumptions.map(printable).join('\n'),
+    ],
+  });
 }
