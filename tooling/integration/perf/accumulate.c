@@ -1,16 +1,13 @@
 // Native baseline for the stream accumulator (docs/stream.md), one thread.
-//   gcc -O3 -march=native accumulate.c -o accumulate
+//   gcc -O3 -march=native -mprefer-vector-width=256 accumulate.c -o accumulate    (or 512)
 //   ./accumulate plain|staged BLOCKS REDUNDANCY RESIDENT_FRACTION SEED PACKETS
 // "plain" is the direct loop. "staged" computes a batch without branches, so the compiler
-// vectorises it at the machine's full width, and then scatters.
+// vectorises it, and then scatters.
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#ifdef __AVX512F__
-#pragma GCC target("prefer-vector-width=512")
-#endif
 
 typedef uint32_t u32;
 typedef uint64_t u64;

@@ -1,31 +1,39 @@
-// The stream of docs/stream.md in AssemblyScript, a batch at a time, in four stages without branches:
-// events in scalar 64-bit code, routes in four lanes, the hits packed together, and then the counters.
+// The stream of docs/stream.md in AssemblyScript, a batch at a time, in short loops over rows of four-lane vectors:
+// events, then routes, then the hits packed together, and then the counters. Between routes, `sift` drops the
+// packets that already have two resident parents.
 //
 // A parent is known here by its key: its rank (see ResidencyIndex) in the top bits, and its class in the next bit.
 // One multiply-add gives the key, resident parents are those with keys below a limit, and the low 12 bits are
-// free to carry the packet's size. The caller turns keys back into blocks.
+// free to carry the packet's size. Keys have their top bit flipped, because a signed comparison is one instruction
+// and an unsigned one is two. The caller turns keys back into blocks.
 
-const GAMMA: u64 = 0x9e3779b97f4a7c15;
-const BATCH: u32 = 512;
-const BATCH_BYTES: u32 = 4 * BATCH;
-/** A counter holds its bytes below this bit and its packets above. */
-const PACKET_BIT: u64 = 36;
+const BATCH: u32 = 1024;
+/** A 32-bit value for each packet, and room for loops to run a little past the end. */
+const ROW: u32 = 4 * BATCH + 64;
+const TOP_BIT: u32 = 0x80000000;
+/** A counter holds its bytes below this bit and its packets above. It is emptied on reaching 1,024 packets. */
+const PACKET_BIT: u32 = 21;
 
-// Memory. The caller knows TOTALS and COUNTERS.
-const TOTALS: usize = 0;
+// Memory. The caller knows the four totals, and COUNTERS.
+const XOR: usize = 0;
+const SUM: usize = 16;
+const BYTES: usize = 32;
+const ZERO_PARENTS: usize = 40;
 const CONSTANTS: usize = 256;
 const PACKINGS: usize = 768;
 const EVENTS: usize = 1024;
-const DRAWS: usize = EVENTS + 2 * BATCH_BYTES;
-const STEPS: usize = DRAWS + BATCH_BYTES;
-const SIZES: usize = STEPS + BATCH_BYTES;
-const LEAST: usize = SIZES + BATCH_BYTES;
-const MOST: usize = LEAST + BATCH_BYTES;
-const MIXED: usize = MOST + BATCH_BYTES;
-const HITS: usize = MIXED + BATCH_BYTES;
+const DRAWS: usize = EVENTS + 2 * ROW;
+const STEPS: usize = DRAWS + ROW;
+const MIXED: usize = STEPS + ROW;
+const LEAST: usize = MIXED + ROW;
+const MOST: usize = LEAST + ROW;
+// Hits take over rows that the routes have finished with, so that all stays in the nearest cache.
+const HITS: usize = LEAST;
+const PLACES: usize = MOST;
+/** 32 bits for each key. After them come two 64-bit words for each key, into which its counter is emptied. */
 const COUNTERS: usize = 65536;
 
-// Vector constants are read from memory, because V8 rebuilds a literal one at every use.
+// Wide constants are read from memory, because V8 rebuilds a literal one at every use.
 const MIX_FIRST: usize = CONSTANTS;
 const MIX_SECOND: usize = CONSTANTS + 16;
 const COLD_FROM: usize = CONSTANTS + 32;
@@ -37,24 +45,33 @@ const LIMIT: usize = CONSTANTS + 112;
 const LAST_LIVE: usize = CONSTANTS + 128;
 const ONE: usize = CONSTANTS + 144;
 const SIZE_RANGE: usize = CONSTANTS + 160;
+const SIZE_BITS: usize = CONSTANTS + 176;
+const ONE_PACKET: usize = CONSTANTS + 192;
+const GAMMA: usize = CONSTANTS + 208;
+const EVENT_FIRST: usize = CONSTANTS + 216;
+const EVENT_SECOND: usize = CONSTANTS + 224;
 
 let seed: u64 = 0;
 let redundancy: u32 = 0;
+let sifts: u64 = 0;
 let keyShift: u32 = 0;
+let counterBytes: u32 = 0;
 let anyResident = false;
 
 function setConstant(at: usize, value: u32): void {
   v128.store(at, i32x4.splat(value));
 }
 
-/** `halfBits` is log2 of the blocks in a class. */
-export function setScenario(newSeed: u64, routes: u32, halfBits: u32, residents: u32): void {
+/** `halfBits` is log2 of the blocks in a class. Bit n of `siftAfter` asks for a sift after n routes, from 2 up. */
+export function setScenario(newSeed: u64, routes: u32, halfBits: u32, residents: u32, siftAfter: u64): void {
   seed = newSeed;
   redundancy = routes;
+  sifts = siftAfter;
   keyShift = 31 - halfBits;
+  counterBytes = 8 << halfBits;
   anyResident = residents > 0;
-  // With every block resident the limit wraps to 0, which the comparisons below allow for.
-  const limit = (residents << keyShift) << 1;
+  // With every block resident the limit wraps to the least key, which the comparisons below allow for.
+  const limit = ((residents << keyShift) << 1) ^ TOP_BIT;
   setConstant(LIMIT, limit);
   setConstant(LAST_LIVE, limit - 1);
   setConstant(MIX_FIRST, 0x85ebca6b);
@@ -62,6 +79,11 @@ export function setScenario(newSeed: u64, routes: u32, halfBits: u32, residents:
   setConstant(COLD_FROM, 3865470566);
   setConstant(ONE, 1);
   setConstant(SIZE_RANGE, 1437);
+  setConstant(SIZE_BITS, 0x7ff);
+  setConstant(ONE_PACKET, 1 << PACKET_BIT);
+  store<u64>(GAMMA, 0x9e3779b97f4a7c15);
+  store<u64>(EVENT_FIRST, 0xbf58476d1ce4e5b9);
+  store<u64>(EVENT_SECOND, 0x94d049bb133111eb);
   // For each set of lanes, the shuffle that moves them to the front.
   for (let lanes: u32 = 0; lanes < 16; lanes++) {
     let at = PACKINGS + 16 * lanes;
@@ -76,31 +98,26 @@ export function setScenario(newSeed: u64, routes: u32, halfBits: u32, residents:
 /** The cold constants are stored as what must be added to the hot key. */
 export function setResidency(hotMultiplier: u32, hotOffset: u32, coldMultiplier: u32, coldOffset: u32): void {
   setConstant(HOT_MULTIPLIER, (hotMultiplier << keyShift) << 1);
-  setConstant(HOT_OFFSET, (hotOffset << keyShift) << 1);
+  setConstant(HOT_OFFSET, ((hotOffset << keyShift) << 1) ^ TOP_BIT);
   setConstant(COLD_MULTIPLIER, ((coldMultiplier - hotMultiplier) << keyShift) << 1);
   setConstant(COLD_OFFSET, (((coldOffset - hotOffset) << 1) | 1) << keyShift);
 }
 
 /** SplitMix64 but for its last shift, which is cheaper in lanes. */
-function mostOfMix64(state: u64): u64 {
-  const z = (state ^ (state >> 30)) * 0xbf58476d1ce4e5b9;
-  return (z ^ (z >> 27)) * 0x94d049bb133111eb;
+function mostOfMix64(state: u64, first: u64, second: u64): u64 {
+  const z = (state ^ (state >> 30)) * first;
+  return (z ^ (z >> 27)) * second;
 }
 
-function generate(from: u64, count: u32): void {
-  let state = seed + from * GAMMA;
-  for (let at: usize = 0; at < 8 * count; at += 32) {
-    state += GAMMA;
-    store<u64>(at, inline.always(mostOfMix64(state)), EVENTS);
-    state += GAMMA;
-    store<u64>(at, inline.always(mostOfMix64(state)), EVENTS + 8);
-    state += GAMMA;
-    store<u64>(at, inline.always(mostOfMix64(state)), EVENTS + 16);
-    state += GAMMA;
-    store<u64>(at, inline.always(mostOfMix64(state)), EVENTS + 24);
-  }
-  // A zero event adds nothing to the fingerprints or the sizes, so it can fill the last lanes.
-  if ((count & 3) !== 0) memory.fill(EVENTS + 8 * count, 0, 24);
+/** MurmurHash3's finaliser but for its last shift. */
+function mostOfMix32(draws: v128, first: v128, second: v128): v128 {
+  const x = i32x4.mul(v128.xor(draws, i32x4.shr_u(draws, 16)), first);
+  return i32x4.mul(v128.xor(x, i32x4.shr_u(x, 13)), second);
+}
+
+/** Sizes less 64. They ignore an event's bit 32, so a step gives the same size as the high half it came from. */
+function sizesOf(steps: v128, sizeRange: v128): v128 {
+  return i32x4.shr_u(i32x4.mul(i32x4.shr_u(steps, 11), sizeRange), 21);
 }
 
 function sumOfLanes(lanes: v128): u32 {
@@ -116,135 +133,216 @@ function addToTotal(at: usize, amount: u64): void {
   store<u64>(at, load<u64>(at) + amount);
 }
 
-/** Finishes the events, folds them into the totals, and splits them into draws, steps and sizes less 64. */
-function unpack(count: u32): void {
+function beginFirstEvents(from: u64, count: u32): void {
+  for (let packet: u32 = 0; packet < count; packet++) {
+    const state = seed + (from + packet + 1) * load<u64>(GAMMA);
+    store<u64>(8 * packet, mostOfMix64(state, load<u64>(EVENT_FIRST), load<u64>(EVENT_SECOND)), EVENTS);
+  }
+}
+
+/**
+ * Finishes the events, folds them into the totals, splits them into draws and steps, and mixes the first draw.
+ * The same loop begins the events from counter `next`: that is scalar work, which runs beside the vector work.
+ */
+function unpack(count: u32, next: u64): void {
+  // A zero event adds nothing to the fingerprints or the sizes, so it can fill the last lanes.
+  if ((count & 3) !== 0) memory.fill(EVENTS + 8 * count, 0, 24);
+  const gamma = load<u64>(GAMMA);
+  const eventFirst = load<u64>(EVENT_FIRST);
+  const eventSecond = load<u64>(EVENT_SECOND);
+  const mixFirst = v128.load(MIX_FIRST);
+  const mixSecond = v128.load(MIX_SECOND);
   const one = v128.load(ONE);
   const sizeRange = v128.load(SIZE_RANGE);
-  let xor = v128.load(TOTALS);
-  let sum = v128.load(TOTALS + 16);
+  let state = seed + next * gamma;
+  let xor = v128.load(XOR);
+  let sum = v128.load(SUM);
   let sizes = i32x4.splat(0);
   for (let at: usize = 0; at < 4 * count; at += 16) {
     let a = v128.load(2 * at, EVENTS);
     let b = v128.load(2 * at, EVENTS + 16);
+    state += gamma;
+    store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS);
+    state += gamma;
+    store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 8);
+    state += gamma;
+    store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 16);
+    state += gamma;
+    store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 24);
     a = v128.xor(a, i64x2.shr_u(a, 31));
     b = v128.xor(b, i64x2.shr_u(b, 31));
     xor = v128.xor(xor, v128.xor(a, b));
     sum = i64x2.add(sum, i64x2.add(a, b));
-    const front = i32x4.shuffle(a, b, 0, 4, 1, 5);
-    const back = i32x4.shuffle(a, b, 2, 6, 3, 7);
-    const high = i64x2.shuffle(front, back, 1, 3);
-    const size = i32x4.shr_u(i32x4.mul(i32x4.shr_u(high, 11), sizeRange), 21);
-    sizes = i32x4.add(sizes, size);
-    v128.store(at, i64x2.shuffle(front, back, 0, 2), DRAWS);
+    const draws = i32x4.shuffle(a, b, 0, 2, 4, 6);
+    const high = i32x4.shuffle(a, b, 1, 3, 5, 7);
+    sizes = i32x4.add(sizes, inline.always(sizesOf(high, sizeRange)));
+    v128.store(at, draws, DRAWS);
     v128.store(at, v128.or(high, one), STEPS);
-    v128.store(at, size, SIZES);
+    v128.store(at, inline.always(mostOfMix32(draws, mixFirst, mixSecond)), MIXED);
   }
-  v128.store(TOTALS, xor);
-  v128.store(TOTALS + 16, sum);
-  addToTotal(TOTALS + 32, sumOfLanes(sizes) + 64 * count);
+  v128.store(XOR, xor);
+  v128.store(SUM, sum);
+  addToTotal(BYTES, sumOfLanes(sizes) + 64 * count);
 }
 
-/** MurmurHash3's finaliser but for its last shift, on the next draw of four packets. */
-function mixLanes(at: usize, isFirst: bool, mixFirst: v128, mixSecond: v128): void {
-  let u = v128.load(at, DRAWS);
-  if (!isFirst) {
-    u = i32x4.add(u, v128.load(at, STEPS));
-    v128.store(at, u, DRAWS);
-  }
-  u = i32x4.mul(v128.xor(u, i32x4.shr_u(u, 16)), mixFirst);
-  v128.store(at, i32x4.mul(v128.xor(u, i32x4.shr_u(u, 13)), mixSecond), MIXED);
+function mixLanes(at: usize, mixFirst: v128, mixSecond: v128): void {
+  const draws = i32x4.add(v128.load(at, DRAWS), v128.load(at, STEPS));
+  v128.store(at, draws, DRAWS);
+  v128.store(at, inline.always(mostOfMix32(draws, mixFirst, mixSecond)), MIXED);
 }
 
 /** Apart from `route`, because two short chains of multiplications overlap better than one long one. */
-function mix(count: u32, isFirst: bool): void {
+function mixNextDraws(end: usize): void {
   const mixFirst = v128.load(MIX_FIRST);
   const mixSecond = v128.load(MIX_SECOND);
-  for (let at: usize = 0; at < 4 * count; at += 32) {
-    inline.always(mixLanes(at, isFirst, mixFirst, mixSecond));
-    inline.always(mixLanes(at + 16, isFirst, mixFirst, mixSecond));
+  for (let at: usize = 0; at < end; at += 32) {
+    inline.always(mixLanes(at, mixFirst, mixSecond));
+    inline.always(mixLanes(at + 16, mixFirst, mixSecond));
   }
 }
+
+// The rows that hold earlier routes. While no packet has two resident parents, LEAST says all that MOST would.
+const NO_ROWS = 0;
+const LEAST_ONLY = 1;
+const BOTH_ROWS = 2;
 
 /**
  * One route of every packet. LEAST keeps the least key. MOST keeps the greatest key less the limit, which wraps
  * resident keys above all others. A packet has one distinct resident parent when both name the same one.
  */
-function route(count: u32, isFirst: bool): void {
-  inline.always(mix(count, isFirst));
+function route(end: usize, earlier: i32): void {
   const coldFrom = v128.load(COLD_FROM);
   const hotMultiplier = v128.load(HOT_MULTIPLIER);
   const coldMultiplier = v128.load(COLD_MULTIPLIER);
   const hotOffset = v128.load(HOT_OFFSET);
   const coldOffset = v128.load(COLD_OFFSET);
   const limit = v128.load(LIMIT);
-  for (let at: usize = 0; at < 4 * count; at += 16) {
+  for (let at: usize = 0; at < end; at += 16) {
     const mixed = v128.load(at, MIXED);
     const u = v128.xor(mixed, i32x4.shr_u(mixed, 16));
     const toCold = v128.and(i32x4.ge_u(u, coldFrom), i32x4.add(i32x4.mul(u, coldMultiplier), coldOffset));
     const key = i32x4.add(i32x4.add(i32x4.mul(u, hotMultiplier), hotOffset), toCold);
-    const wrapped = i32x4.sub(key, limit);
-    v128.store(at, isFirst ? key : i32x4.min_u(key, v128.load(at, LEAST)), LEAST);
-    v128.store(at, isFirst ? wrapped : i32x4.max_u(wrapped, v128.load(at, MOST)), MOST);
+    if (earlier === NO_ROWS) {
+      v128.store(at, key, LEAST);
+    } else {
+      const least = v128.load(at, LEAST);
+      const most = earlier === LEAST_ONLY ? i32x4.sub(least, limit) : v128.load(at, MOST);
+      v128.store(at, i32x4.min_s(key, least), LEAST);
+      v128.store(at, i32x4.max_u(i32x4.sub(key, limit), most), MOST);
+    }
   }
 }
 
-/** Packs the key and size of each packet with one resident parent into HITS, and returns their length in bytes. */
-function packHits(count: u32): usize {
+/** Gives the spare lanes of the last vector two resident parents, so that they are neither kept nor counted. */
+function fillLastLanes(end: usize): void {
+  v128.store(end, i32x4.splat(TOP_BIT), LEAST);
+  v128.store(end, i32x4.splat(TOP_BIT + 1 - load<u32>(LIMIT)), MOST);
+}
+
+/** Packs the packets with at most one resident parent to the front of their rows, and returns where they end. */
+function sift(end: usize): usize {
   const limit = v128.load(LIMIT);
   const lastLive = v128.load(LAST_LIVE);
-  let served = i32x4.splat(0);
-  let length: usize = 0;
-  for (let at: usize = 0; at < 4 * count; at += 16) {
+  let kept: usize = 0;
+  for (let at: usize = 0; at < end; at += 16) {
     const least = v128.load(at, LEAST);
-    const live = i32x4.le_u(least, lastLive);
-    const lanes = i32x4.bitmask(v128.and(live, i32x4.eq(i32x4.sub(least, limit), v128.load(at, MOST))));
-    served = i32x4.sub(served, live);
-    v128.store(length, i8x16.swizzle(v128.or(least, v128.load(at, SIZES)), v128.load(16 * lanes, PACKINGS)), HITS);
-    length += 4 * popcnt(lanes);
+    const draws = v128.load(at, DRAWS);
+    const steps = v128.load(at, STEPS);
+    const sole = i32x4.eq(i32x4.sub(least, limit), v128.load(at, MOST));
+    const lanes = i32x4.bitmask(v128.or(i32x4.gt_s(least, lastLive), sole));
+    const packing = v128.load(16 * lanes, PACKINGS);
+    v128.store(kept, i8x16.swizzle(least, packing), LEAST);
+    v128.store(kept, i8x16.swizzle(draws, packing), DRAWS);
+    v128.store(kept, i8x16.swizzle(steps, packing), STEPS);
+    kept += 4 * popcnt(lanes);
   }
-  addToTotal(TOTALS + 40, sumOfLanes(served));
-  return length;
+  return kept;
 }
 
-function countHit(hit: u32, shift: u32): void {
-  const counter = (hit >> shift) << 3;
-  store<u64>(counter, load<u64>(counter, COUNTERS) + u64(hit & 0x7ff) + (1 << PACKET_BIT), COUNTERS);
+/** Every route but the first. Returns the end of the packets that no sift has dropped. */
+function routeRest(end: usize): usize {
+  let sifted = true;
+  for (let routes: u32 = 2; routes <= redundancy && end > 0; routes++) {
+    mixNextDraws(end);
+    if (sifted) inline.always(route(end, LEAST_ONLY));
+    else inline.always(route(end, BOTH_ROWS));
+    fillLastLanes(end);
+    sifted = routes < redundancy && ((sifts >> routes) & 1) !== 0;
+    if (sifted) end = sift(end);
+  }
+  return end;
 }
 
-function countHits(length: usize): void {
+/** Packs the key and size of each packet with one resident parent into HITS, and returns where they end. */
+function packHits(end: usize, oneRoute: bool): usize {
+  const limit = v128.load(LIMIT);
+  const lastLive = v128.load(LAST_LIVE);
+  const sizeRange = v128.load(SIZE_RANGE);
+  let unserved = i32x4.splat(0);
+  let kept: usize = 0;
+  for (let at: usize = 0; at < end; at += 16) {
+    const least = v128.load(at, LEAST);
+    const dead = i32x4.gt_s(least, lastLive);
+    const lanes = oneRoute
+      ? i32x4.bitmask(dead) ^ 15
+      : i32x4.bitmask(v128.andnot(i32x4.eq(i32x4.sub(least, limit), v128.load(at, MOST)), dead));
+    const hits = v128.or(least, inline.always(sizesOf(v128.load(at, STEPS), sizeRange)));
+    unserved = i32x4.sub(unserved, dead);
+    v128.store(kept, i8x16.swizzle(hits, v128.load(16 * lanes, PACKINGS)), HITS);
+    kept += 4 * popcnt(lanes);
+  }
+  addToTotal(ZERO_PARENTS, sumOfLanes(unserved));
+  // With one route, MOST is not read, so the spare lanes pass for hits. They come last.
+  return oneRoute ? kept - ((0 - end) & 15) : kept;
+}
+
+/** Turns each hit into the place of its counter, in PLACES, and what to add there, in HITS. */
+function placeHits(end: usize): void {
+  const sizeBits = v128.load(SIZE_BITS);
+  const onePacket = v128.load(ONE_PACKET);
   const shift = keyShift;
+  for (let at: usize = 0; at < end; at += 16) {
+    const hits = v128.load(at, HITS);
+    v128.store(at, i32x4.shl(i32x4.shr_u(hits, shift), 2), PLACES);
+    v128.store(at, v128.or(v128.and(hits, sizeBits), onePacket), HITS);
+  }
+}
+
+function countHit(place: u32, amount: u32): void {
+  const counter = load<u32>(place, COUNTERS) + amount;
+  store<u32>(place, counter, COUNTERS);
+  if (i32(counter) < 0) {
+    const words = COUNTERS + counterBytes + 4 * place;
+    inline.always(addToTotal(words, counter >> PACKET_BIT));
+    inline.always(addToTotal(words + 8, counter & ((1 << PACKET_BIT) - 1)));
+    store<u32>(place, 0, COUNTERS);
+  }
+}
+
+function countHits(end: usize): void {
+  placeHits(end);
   let at: usize = 0;
-  for (; at < (length & ~15); at += 16) {
-    inline.always(countHit(load<u32>(at, HITS), shift));
-    inline.always(countHit(load<u32>(at, HITS + 4), shift));
-    inline.always(countHit(load<u32>(at, HITS + 8), shift));
-    inline.always(countHit(load<u32>(at, HITS + 12), shift));
+  for (; at < (end & ~15); at += 16) {
+    inline.always(countHit(load<u32>(at, PLACES), load<u32>(at, HITS)));
+    inline.always(countHit(load<u32>(at, PLACES + 4), load<u32>(at, HITS + 4)));
+    inline.always(countHit(load<u32>(at, PLACES + 8), load<u32>(at, HITS + 8)));
+    inline.always(countHit(load<u32>(at, PLACES + 12), load<u32>(at, HITS + 12)));
   }
-  for (; at < length; at += 4) inline.always(countHit(load<u32>(at, HITS), shift));
+  for (; at < end; at += 4) inline.always(countHit(load<u32>(at, PLACES), load<u32>(at, HITS)));
 }
 
-/** Makes the lanes past `count` miss. Lanes hold packets in the order 0, 2, 1, 3. */
-function dropFillers(count: u32): void {
-  for (let packet = count; (packet & 3) !== 0; packet++) {
-    const at = 4 * ((packet & ~3) | ((packet & 1) << 1) | ((packet >> 1) & 1));
-    const limit = load<u32>(LIMIT);
-    // No key is dead when all blocks are resident, so the lane becomes a packet with two parents, and is uncounted.
-    store<u32>(at, 0, LEAST);
-    store<u32>(at, 1 - limit, MOST);
-    addToTotal(TOTALS + 40, -1);
-  }
-}
-
-/** The caller must empty the counters before 2^25 packets have been added to them. */
 export function accumulate(from: u64, packets: u32): void {
+  beginFirstEvents(from, min(BATCH, packets));
   for (let done: u32 = 0; done < packets; done += BATCH) {
     const count = min(BATCH, packets - done);
-    generate(from + done, count);
-    unpack(count);
-    if (!anyResident) continue;
-    inline.always(route(count, true));
-    for (let routed: u32 = 1; routed < redundancy; routed++) inline.always(route(count, false));
-    dropFillers(count);
-    countHits(packHits(count));
+    unpack(count, from + done + BATCH);
+    if (!anyResident) {
+      addToTotal(ZERO_PARENTS, count);
+      continue;
+    }
+    const end = 4 * count;
+    inline.always(route(end, NO_ROWS));
+    fillLastLanes(end);
+    countHits(redundancy === 1 ? inline.always(packHits(end, true)) : inline.always(packHits(routeRest(end), false)));
   }
 }

@@ -1,9 +1,12 @@
 import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
 import { createThreadedAccumulator } from '@servicecut/cpu-accumulator/node';
-import { createReferenceAccumulator, mergeSummaries } from '@servicecut/replay-monoid';
+import { createReferenceAccumulator, mergeSummaries, summarize } from '@servicecut/replay-monoid';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { arbitraryInterval, arbitraryScenario } from '../../../../tooling/testing/arbitrary-streams.js';
+import { compileKernel } from '../src/compile.js';
+import { KernelRun } from '../src/kernel.js';
+import { siftsFor } from '../src/sifts.js';
 
 const reference = createReferenceAccumulator();
 const single = await createCpuAccumulator();
@@ -19,6 +22,43 @@ test('the kernel equals the reference, on any number of threads', async () => {
   await Promise.all(pools.map((pool) => pool.close()));
 });
 
+test('sifting after any routes gives the reference, however the interval is cut', async () => {
+  const module = await compileKernel();
+  const anySifts = fc.oneof(fc.constantFrom(0n, 2n ** 64n - 1n), fc.noBias(fc.bigInt(0n, 2n ** 64n - 1n)));
+  const streams = [arbitraryScenario(10), arbitraryInterval(3500)];
+  await fc.assert(
+    fc.asyncProperty(...streams, anySifts, fc.nat(3500), async (scenario, interval, sifts, cut) => {
+      const run = new KernelRun(new WebAssembly.Instance(module), scenario, sifts);
+      const first = Math.min(cut, Number(interval.packets));
+      run.add(interval.from, first);
+      run.add(interval.from + BigInt(first), Number(interval.packets) - first);
+      expect(summarize(scenario, interval, [run.totals()])).toEqual(await reference.accumulate(scenario, interval));
+    }),
+  );
+});
+
+test('sifts are made where many packets leave, and not where few can', () => {
+  const routesOf = (changes) => {
+    const sifts = siftsFor({ blocks: 4096, redundancy: 8, resident: 0.7, seed: 1n, ...changes });
+    return Array.from({ length: 65 }, (_, routes) => routes).filter((routes) => (sifts >> BigInt(routes)) & 1n);
+  };
+  expect(routesOf({ resident: 1 })[0]).toBe(2);
+  expect(routesOf({ resident: 0.1, redundancy: 64 })[0]).toBeGreaterThan(8);
+  for (const few of [{ redundancy: 1 }, { redundancy: 2 }, { resident: 0.01 }, { resident: 0 }]) {
+    expect(routesOf(few)).toEqual([]);
+  }
+});
+
+test.each([1, 3])('counters that fill many times over equal the reference, with %d routes', async (redundancy) => {
+  const stream = [
+    { blocks: 8, redundancy, resident: 0.5, seed: 11n },
+    { from: 0n, packets: 60_001n },
+  ];
+  const expected = await reference.accumulate(...stream);
+  expect(expected.packetImpact.filter((packets) => packets > 4096n)).not.toHaveLength(0);
+  expect(await single.accumulate(...stream)).toEqual(expected);
+});
+
 test.each([1, 0.7])('the largest block count leaves room for sizes in a key, with %d resident', async (resident) => {
   const stream = [
     { blocks: 2 ** 20, redundancy: 2, resident, seed: 5n },
@@ -29,12 +69,12 @@ test.each([1, 0.7])('the largest block count leaves room for sizes in a key, wit
   expect(Buffer.from(actual.byteImpact.buffer).equals(Buffer.from(expected.byteImpact.buffer))).toBe(true);
 });
 
-test('packed counters are emptied before they overflow', async () => {
+test("a block's bytes go past 32 bits", async () => {
   const summary = await single.accumulate(
     { blocks: 2, redundancy: 1, resident: 1, seed: 3n },
-    { from: 0n, packets: 300_000_000n },
+    { from: 0n, packets: 10_000_000n },
   );
-  expect(summary.byteImpact[0]).toBeGreaterThan(2n ** 37n);
+  expect(summary.byteImpact[0]).toBeGreaterThan(2n ** 32n);
   expect([summary.oneParent, summary.oneParentBytes]).toEqual([summary.packets, summary.bytes]);
 });
 
