@@ -70,6 +70,38 @@ test('Ctrl-C gives up the folder and says how to go on', async () => {
   expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
 });
 
+/** A matrix of far more jobs than are queued at once, with its first 256 waiting for a worker. */
+async function queuedMatrix(context) {
+  const redis = await startRedis(context);
+  const queue = new Queue('servicecut-matrix-1', { connection: { url: redis.url } }).on('error', () => {});
+  const client = await queue.client;
+  context.onTestFinished(() => client.disconnect());
+  const folder = scratchFolder();
+  const matrix = startApp('bench', 'matrix', '--packets', '1e12', '--out', folder, '--redis', redis.url);
+  await eventually(async () => (await queue.getWaitingCount()) === 256);
+  return { redis, queue, folder, matrix };
+}
+
+test.for([
+  ['SIGINT', 130],
+  ['SIGTERM', 143],
+  ['SIGHUP', 129],
+])('%s takes the jobs off the queue', async ([signal, status], context) => {
+  const { queue, folder, matrix } = await queuedMatrix(context);
+  expect(await matrix.kill(signal)).toBe(status);
+  expect(await queue.getWaitingCount()).toBe(0);
+  expect(matrix.output()).toMatch(/the same command goes on/);
+  expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
+});
+
+test('Ctrl-C ends a matrix whose server is gone, and says what is left', async (context) => {
+  const { redis, matrix } = await queuedMatrix(context);
+  await redis.stop();
+  await matrix.until(/warning: Redis/);
+  expect(await matrix.kill('SIGINT')).toBe(130);
+  expect(matrix.output()).toMatch(/up to 256 jobs stay queued: Redis did not answer/);
+});
+
 test('a worker that is told to stop delivers the job in hand', async (context) => {
   const { url } = await startRedis(context);
   const oneJob = '--blocks 64 --redundancy 8 --resident 0.5 --replicates 1 --packets 2e8 --job-packets 2e8'.split(' ');

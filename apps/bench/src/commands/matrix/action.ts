@@ -4,7 +4,6 @@ import { checkOutput, type DeliveryFlags, deliver, Progress } from '@servicecut/
 import { openGpuAccumulator } from '@servicecut/gpu-accumulator/node';
 import {
   type Crossover,
-  type Executor,
   localExecutor,
   type MatrixPlan,
   type MatrixRow,
@@ -13,8 +12,9 @@ import {
   rowsOf,
   runCrossover,
 } from '@servicecut/matrix';
-import { matrixCharts, runMatrix } from '@servicecut/matrix/node';
+import { matrixCharts, type RunOptions, runMatrix } from '@servicecut/matrix/node';
 import { redisExecutor } from '@servicecut/matrix/redis';
+import type { Accumulator } from '@servicecut/replay-monoid';
 import { type Cell, printable, rounded, type Table, tableOf, tableText } from '@servicecut/report';
 import { type BackendFlags, withBackend } from '../../backend.js';
 import { writeCharts } from '../../page.js';
@@ -31,6 +31,8 @@ interface MatrixFlags extends BackendFlags, DeliveryFlags, Partial<Omit<MatrixPl
 }
 
 const CROSSOVER_SECONDS = 2;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+type StopSignal = (typeof STOP_SIGNALS)[number];
 
 const COLUMNS: Record<string, (row: MatrixRow) => Cell> = {
   blocks: (row) => row.blocks,
@@ -69,22 +71,30 @@ async function crossoverOf({ crossover }: MatrixFlags): Promise<Crossover | unde
   );
 }
 
-/** Runs the matrix with its progress shown. Ctrl-C ends the process in good order, and says how to go on. */
-async function runResumably(flags: MatrixFlags, executor: Executor, crossover?: Crossover): Promise<Result[]> {
+/**
+ * Runs the matrix with its progress shown. Ctrl-C ends the process in good order, and says how to go on. An executor
+ * with jobs to take back is first stopped through `stopper`, and a second signal does not wait for it.
+ */
+async function runResumably(flags: MatrixFlags, options: RunOptions, stopper?: AbortController): Promise<Result[]> {
   const progress = new Progress();
   const update = progress.of('runs');
   const onProgress = (done: number, runs: number): void => update(done / runs);
-  const leave = (signal: 'SIGINT' | 'SIGTERM'): never => {
+  const leave = (signal: StopSignal): never => {
     progress.clear();
     console.error('Stopped. The finished runs are kept, and the same command goes on from them.');
     process.exit(128 + constants.signals[signal]);
   };
-  process.on('SIGINT', leave).on('SIGTERM', leave);
+  const onSignal = (signal: StopSignal): void =>
+    stopper?.signal.aborted === false ? stopper.abort(signal) : leave(signal);
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   try {
-    return await runMatrix(flags.out, planOf(flags), { executor, crossover, onProgress });
+    return await runMatrix(flags.out, planOf(flags), { ...options, onProgress });
+  } catch (error) {
+    if (stopper?.signal.aborted) leave(stopper.signal.reason);
+    throw error;
   } finally {
     progress.clear();
-    process.off('SIGINT', leave).off('SIGTERM', leave);
+    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
   }
 }
 
@@ -94,10 +104,19 @@ export async function matrixCommand(flags: MatrixFlags): Promise<void> {
     checkOutput(flags.report);
   const warnings = new Warnings();
   const crossover = await crossoverOf(flags);
-  const run = (executor: Executor): Promise<Result[]> => runResumably(flags, executor, crossover);
-  const results = await (flags.redis === undefined
-    ? withBackend(flags, (accumulator) => run(localExecutor(accumulator)))
-    : run(redisExecutor({ url: flags.redis, jobPackets: flags.jobPackets, onWarning: warnings.warn })));
+  const runHere = (accumulator: Accumulator): Promise<Result[]> =>
+    runResumably(flags, { executor: localExecutor(accumulator), crossover });
+  const runOnWorkers = (url: string): Promise<Result[]> => {
+    const stopper = new AbortController();
+    const executor = redisExecutor({
+      url,
+      jobPackets: flags.jobPackets,
+      onWarning: warnings.warn,
+      stop: stopper.signal,
+    });
+    return runResumably(flags, { executor, crossover }, stopper);
+  };
+  const results = await (flags.redis === undefined ? withBackend(flags, runHere) : runOnWorkers(flags.redis));
   const rows = rowsOf(results);
   const devices = [...new Set(results.map(({ device }) => device))];
   await writeCharts({ ...flags, warnings: warnings.given }, () => matrixCharts(flags.out, planOf(flags), results));
