@@ -43,14 +43,17 @@ async function gatedWorkers(url, count) {
     open = true;
     release();
   };
-  for (let started = 0; started < count; started++) {
-    const worker = await startWorker({ url, accumulator: { ...reference, accumulate } });
-    onTestFinished(async () => {
-      openGate();
-      await worker.close();
-    });
-  }
-  return { untilAllBusy: () => eventually(() => held.length === count), release, openGate };
+  const workers = await Promise.all(
+    Array.from({ length: count }, () => startWorker({ url, accumulator: { ...reference, accumulate } })),
+  );
+  let closing: Promise<unknown>;
+  const close = () => {
+    openGate();
+    closing ??= Promise.all(workers.map((worker) => worker.close()));
+    return closing;
+  };
+  onTestFinished(close);
+  return { untilAllBusy: () => eventually(() => held.length === count), release, openGate, close };
 }
 
 test('after Redis restarts empty, every lost job is queued again and every worker has one', async (context) => {
@@ -64,6 +67,18 @@ test('after Redis restarts empty, every lost job is queued again and every worke
   await workers.untilAllBusy();
   workers.openGate();
   expect(await summaries).toEqual(await summariesOf(localExecutor(reference), [1n, 2n], 1495n));
+  await workers.close();
+});
+
+test('workers that were idle through a restart all take jobs after it', async (context) => {
+  const { redis, run } = await setUp(context);
+  const workers = await gatedWorkers(redis.url, 3);
+  await redis.restart();
+  const summaries = run([1n], 100n);
+  await workers.untilAllBusy();
+  workers.openGate();
+  expect(await summaries).toEqual(await summariesOf(localExecutor(reference), [1n], 100n));
+  await workers.close();
 });
 
 test('a stopped run takes back its own waiting jobs, and can be run again', async (context) => {

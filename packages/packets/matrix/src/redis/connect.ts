@@ -5,6 +5,9 @@ import type * as BullMQ from 'bullmq';
 export const QUEUE = 'servicecut-matrix-1';
 const CONNECT_WITHIN_MS = 5000;
 
+/** Milliseconds until the next try to reconnect. */
+export const reconnectAfter = (tries: number): number => Math.min(200 * tries, 2000);
+
 /** Where the queue is, and who hears of its troubles. */
 export interface RedisOptions {
   /** Such as `redis://127.0.0.1:6379`. */
@@ -41,7 +44,7 @@ export async function openQueue(options: RedisOptions): Promise<[typeof BullMQ, 
     });
   });
   let connected = false;
-  const retryStrategy = (tries: number): number | null => (connected ? Math.min(200 * tries, 2000) : null);
+  const retryStrategy = (tries: number): number | null => (connected ? reconnectAfter(tries) : null);
   const connection = { url: options.url, retryStrategy, maxRetriesPerRequest: null, connectTimeout: CONNECT_WITHIN_MS };
   const queue = new bullmq.Queue(QUEUE, { connection });
   const report = errorReporter(options);

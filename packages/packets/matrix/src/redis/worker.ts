@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Accumulator } from '@servicecut/replay-monoid';
 import { measure } from '../executor.js';
-import { errorReporter, openQueue, QUEUE, type RedisOptions } from './connect.js';
+import { errorReporter, openQueue, QUEUE, type RedisOptions, reconnectAfter } from './connect.js';
 import { type JobData, pieceOf, type Reply, replyOf } from './messages.js';
 
 /** A dead worker's job is given to another after about this long. The kernel runs off the thread that renews it. */
 const LEASE_MS = 6000;
 /** A job is a pure function, so it may be run again any number of times. */
 const MOST_STALLS = 100;
+const RETRY_MS = 1000;
 
 /** Options of {@link startWorker}. */
 export interface WorkerOptions extends RedisOptions {
@@ -31,7 +32,9 @@ export async function startWorker(options: WorkerOptions): Promise<{ close(): Pr
       return replyOf(await measurement);
     },
     {
-      connection: { url: options.url },
+      // With BullMQ's own delays, a worker could stay idle for 20 seconds after Redis is back.
+      connection: { url: options.url, retryStrategy: reconnectAfter },
+      runRetryDelay: RETRY_MS,
       lockDuration: LEASE_MS,
       stalledInterval: LEASE_MS / 3,
       maxStalledCount: MOST_STALLS,
