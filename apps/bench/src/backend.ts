@@ -1,7 +1,7 @@
 import { warn } from '@servicecut/command-line/actions';
 import { createThreadedAccumulator } from '@servicecut/cpu-accumulator/node';
 import { ServicecutError } from '@servicecut/errors';
-import type { GpuOptions } from '@servicecut/gpu-accumulator';
+import { type GpuOptions, KnownAnswerError } from '@servicecut/gpu-accumulator';
 import { openGpuAccumulator } from '@servicecut/gpu-accumulator/node';
 import { type Accumulator, createReferenceAccumulator } from '@servicecut/replay-monoid';
 
@@ -25,8 +25,11 @@ async function openBackend({ backend, threads, gpuMode, banks }: BackendFlags): 
       onWarning: warn,
     });
   } catch (error) {
-    if (backend === 'auto' && error instanceof ServicecutError && error.code === 'unavailable') return cpu();
-    throw error;
+    if (backend !== 'auto' || !(error instanceof ServicecutError) || error.code !== 'unavailable') throw error;
+    if (!(error instanceof KnownAnswerError)) return cpu();
+    warn(`${error.problem}; the work runs on the CPU instead`);
+    const fallback = await cpu();
+    return { ...fallback, device: `${fallback.device}, after ${error.device} failed its known-answer test` };
   }
 }
 

@@ -30,7 +30,7 @@ export function addTraceFlags(command: Command): Command {
 }
 
 export function addBackendFlags(target: Command): Command {
-  const backend = new Option('--backend <name>', 'auto takes a hardware GPU, or else the CPU');
+  const backend = new Option('--backend <name>', 'auto takes a hardware GPU that passes a test, or else the CPU');
   return target
     .optionsGroup('Back end:')
     .addOption(backend.choices(['auto', 'cpu', 'webgpu', 'reference']).default('auto'))

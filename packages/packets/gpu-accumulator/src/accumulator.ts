@@ -11,6 +11,7 @@ import {
 } from '@servicecut/replay-monoid';
 import { type AdapterSource, Device } from './device.js';
 import { DeviceLostError } from './device-lost-error.js';
+import { testKnownAnswers } from './known-answers.js';
 import { emptyLedger, TOTAL, totalsOf } from './layout.js';
 import { type GpuMode, type GpuOptions, validateOptions } from './options.js';
 import { Pace } from './pace.js';
@@ -132,6 +133,13 @@ class RecoveringAccumulator implements GpuAccumulator {
     const hardwareOnly = !this.#device.software && this.#options.fallback !== undefined;
     const device = await Device.open(this.#source, hardwareOnly).catch(() => undefined);
     if (!device) return false;
+    try {
+      await testKnownAnswers(device, this.#options);
+    } catch (cause) {
+      this.#loss = { cause };
+      this.#options.onWarning?.(messageOf(cause));
+      return false;
+    }
     this.#device = device;
     this.#loss = undefined;
     return true;
@@ -172,10 +180,14 @@ export async function openOn(
   };
   const device = source && (await Device.open(source, false).catch(refuse));
   if (!source || !device) throw new ServicecutError('unavailable', 'there is no WebGPU adapter', { fix });
+  await testKnownAnswers(device, options);
   return new RecoveringAccumulator(source, device, options);
 }
 
-/** Generates and accumulates the stream on a device of `gpu`, such as `navigator.gpu`. For Node, see `/node`. */
+/**
+ * Generates and accumulates the stream on a device of `gpu`, such as `navigator.gpu`. For Node, see `/node`.
+ * It rejects with a `KnownAnswerError` if the device does not reproduce known results.
+ */
 export function createGpuAccumulator(gpu: GPU, options: GpuOptions = {}): Promise<GpuAccumulator> {
   return openOn(
     gpu,

@@ -17,7 +17,6 @@ export class Device {
   readonly width: number;
   /** The largest storage buffer. */
   readonly mostBytes: number;
-  readonly #subgroups: boolean;
   readonly #pipelines = new Map<string, GPUComputePipeline>();
   #onLoss: ((error: Error) => void) | undefined;
   #loss: Error | undefined;
@@ -29,20 +28,18 @@ export class Device {
       if (!adapter || (hardwareOnly && isSoftware(adapter.info))) continue;
       const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
       const handle = await adapter.requestDevice({
-        requiredFeatures: adapter.features.has('subgroups') ? ['subgroups'] : [],
         requiredLimits: { maxBufferSize, maxStorageBufferBindingSize },
       });
-      return new Device(handle, adapter.info);
+      return new Device(handle, adapter);
     }
     return undefined;
   }
 
-  private constructor(handle: GPUDevice, info: GPUAdapterInfo) {
+  private constructor(handle: GPUDevice, { info, features }: GPUAdapter) {
     this.handle = handle;
     this.name = describeAdapter(info);
     this.software = isSoftware(info);
-    this.#subgroups = handle.features.has('subgroups');
-    this.width = (this.#subgroups && info.subgroupMaxSize) || USUAL_WARP;
+    this.width = (features.has('subgroups') && info.subgroupMaxSize) || USUAL_WARP;
     this.mostBytes = Math.min(handle.limits.maxBufferSize, handle.limits.maxStorageBufferBindingSize);
     void handle.lost.then(({ message }) => {
       this.#loss = new Error(message || 'the driver gave no reason');
@@ -52,8 +49,7 @@ export class Device {
 
   /** The pipelines that generate and reduce, in that order. */
   async pipelinesFor(mode: GpuMode): Promise<GPUComputePipeline[]> {
-    const grouping = this.#subgroups ? 'subgroup' : 'workgroup';
-    const generate = await this.#compile(generateShader(mode === 'grouped' ? grouping : 'lane'));
+    const generate = await this.#compile(generateShader(mode === 'grouped' ? 'workgroup' : 'lane'));
     return [generate, await this.#compile(REDUCE_SHADER)];
   }
 

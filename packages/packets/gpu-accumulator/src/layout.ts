@@ -5,7 +5,7 @@ import { ResidencyIndex, type Scenario, type Totals } from '@servicecut/replay-m
 export const LANES = 128;
 /**
  * Packets for each lane. llvmpipe silently ends a lane's loops after 65,535 iterations in all, and a round takes at
- * most 64 for routes and 129 for grouping.
+ * most 65.
  */
 export const ROUNDS = 128;
 export const WORKGROUP_PACKETS: number = LANES * ROUNDS;

@@ -18,7 +18,7 @@ export interface GpuOptions {
   readonly banks?: number;
   /** Takes over if the device is lost and cannot be replaced. It is called at most once, and closed by `close`. */
   readonly fallback?: () => Promise<Accumulator>;
-  /** Told when a device is lost, and when the fallback takes over. */
+  /** Told when a device is lost, when its replacement fails the known-answer test, and when the fallback takes over. */
   readonly onWarning?: (message: string) => void;
   /** The most packets between two checkpoints. There is one about every second in any case. */
   readonly checkpointPackets?: number;

@@ -9,7 +9,7 @@ export interface Plan {
   readonly banks: number;
 }
 
-/** Grouping costs a step for each distinct block in a warp, so it needs many lanes to share one. */
+/** Grouping adds a step for every packet, so it needs many lanes to share a block. */
 const GROUP_FROM = 1 / 4;
 /** Just under the 0.6% of the paper's pilot, where 32 banks beat one. */
 const BANK_FROM = 1 / 256;
@@ -36,6 +36,13 @@ export function chooseMode(scenario: Scenario, width: number, { mode = 'auto', b
   if (collisions >= GROUP_FROM) return 'grouped';
   if (banks !== undefined) return banks > 1 ? 'banked' : 'direct';
   return collisions >= BANK_FROM ? 'banked' : 'direct';
+}
+
+/** Every mode that {@link chooseMode} can give for these options. */
+export function possibleModes({ mode = 'auto', banks }: GpuOptions): GpuMode[] {
+  if (mode !== 'auto') return [mode];
+  if (banks !== undefined) return [banks > 1 ? 'banked' : 'direct', 'grouped'];
+  return ['direct', 'banked', 'grouped'];
 }
 
 export function planFor(

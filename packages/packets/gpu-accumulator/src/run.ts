@@ -16,6 +16,8 @@ export interface RunSetup {
   readonly pace: Pace;
   /** The checkpoint to start from. */
   readonly ledger: Ledger;
+  /** What the first bank starts with, if not zeros. */
+  readonly firstBank?: Uint32Array<ArrayBuffer>;
 }
 
 /** One scenario on one device. Its totals stay there, and a checkpoint is a plain copy of them. */
@@ -34,10 +36,11 @@ export class DeviceRun {
     const { handle } = device;
     const create = (size: number, usage: number): GPUBuffer => handle.createBuffer({ size, usage });
     const job = create(JOB_BYTES, USAGE.uniform | USAGE.copyTarget);
-    const cells = create(CELL_BYTES * setup.scenario.blocks * setup.plan.banks, USAGE.storage);
+    const cells = create(CELL_BYTES * setup.scenario.blocks * setup.plan.banks, USAGE.storage | USAGE.copyTarget);
     const ledger = create(setup.ledger.byteLength, USAGE.storage | USAGE.copySource | USAGE.copyTarget);
     const readback = create(setup.ledger.byteLength, USAGE.mapRead | USAGE.copyTarget);
     handle.queue.writeBuffer(ledger, 0, setup.ledger.buffer);
+    if (setup.firstBank) handle.queue.writeBuffer(cells, 0, setup.firstBank);
     const entries = [job, cells, ledger].map((buffer, binding) => ({ binding, resource: { buffer } }));
     this.#stages = pipelines.map((pipeline) => ({
       pipeline,

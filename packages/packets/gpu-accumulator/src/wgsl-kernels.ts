@@ -15,7 +15,6 @@ fn ${name}(at: u32, value: vec2u) {
 
 export function generateShader(recorder: Recorder): string {
   return /* wgsl */ `
-${recorder === 'subgroup' ? 'enable subgroups; diagnostic(off, subgroup_uniformity);' : ''}
 ${JOB_STRUCT}
 @group(0) @binding(0) var<uniform> job: Job;
 @group(0) @binding(1) var<storage, read_write> cells: array<atomic<u32>>;

@@ -1,8 +1,8 @@
-// Three ways from a lane to a bank. Every lane calls `record` once a round, with NONE if it has no sole parent, and
-// `flush` once at the end. Both count the updates that they avoid in `saved`.
+// Two ways from a lane to a bank. Every lane calls `record` once a round, with NONE if it has no sole parent, and
+// `flush` once at the end. Updates that are avoided are counted in `saved`.
 import { LANES } from './layout.js';
 
-export type Recorder = 'lane' | 'subgroup' | 'workgroup';
+export type Recorder = 'lane' | 'workgroup';
 
 const LANE = /* wgsl */ `
 fn record(block: u32, bytes: u32, lane: u32) {
@@ -11,28 +11,9 @@ fn record(block: u32, bytes: u32, lane: u32) {
 
 fn flush(lane: u32) {}`;
 
-// Proposition 7.2. It is exact for whichever lanes are active together, so it does not rely on reconvergence.
-const SUBGROUP = /* wgsl */ `
-fn record(block: u32, bytes: u32, lane: u32) {
-  // With the lane in the low bits, one minimum picks both the next block and the lane that writes it.
-  var ticket = select(block * ${LANES}u + lane, NONE, block == NONE);
-  loop {
-    let leader = subgroupMin(ticket);
-    if (leader == NONE) { break; }
-    let member = ticket / ${LANES}u == leader / ${LANES}u;
-    // A subgroup's bytes are below 2^20, so one sum carries its count too.
-    let both = subgroupAdd(select(0u, (1u << 20u) | bytes, member));
-    if (ticket == leader) {
-      addToBank(block, both >> 20u, both & 0xfffffu);
-      saved += (both >> 20u) - 1u;
-    }
-    ticket = select(ticket, NONE, member);
-  }
-}
-
-fn flush(lane: u32) {}`;
-
-// Without subgroups, lanes meet in workgroup memory. The first block to reach a slot keeps it; others go to the bank.
+// Proposition 7.2, with lanes meeting in workgroup memory. The first block to reach a slot keeps it; others go to the
+// bank, as does a lane whose weak exchange fails for no reason. Subgroup operations are avoided: WGSL does not say
+// which lanes take part in one after a branch, so a count made with them could differ from driver to driver.
 const WORKGROUP = /* wgsl */ `
 const SLOTS = 512u;
 struct Slot { owner: atomic<u32>, packets: atomic<u32>, bytes: atomic<u32> }
@@ -61,4 +42,4 @@ fn flush(lane: u32) {
   }
 }`;
 
-export const RECORDERS: Record<Recorder, string> = { lane: LANE, subgroup: SUBGROUP, workgroup: WORKGROUP };
+export const RECORDERS: Record<Recorder, string> = { lane: LANE, workgroup: WORKGROUP };

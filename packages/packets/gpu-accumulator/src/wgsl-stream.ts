@@ -47,11 +47,12 @@ fn bytesOf(event: vec2u) -> u32 {
 }
 
 // The least and greatest resident parents: equal if there is just one, and (NONE, 0) if there is none.
+// Once they differ, no further route can matter, so the lane stops.
 fn residentRange(event: vec2u) -> vec2u {
   let mask = job.classSize - 1u;
   var range = vec2u(NONE, 0u);
   var input = event.x;
-  for (var route = 0u; route < job.redundancy; route++) {
+  for (var route = 0u; (route < job.redundancy) & (range.x >= range.y); route++) {
     let draw = mix32(input);
     input += event.y | 1u;
     let cold = draw >= HOT_BELOW;

@@ -3,7 +3,8 @@ import { createGpuAccumulator } from '@servicecut/gpu-accumulator';
 import { expect, test } from 'vitest';
 import { MOST_DISPATCH_PACKETS, WORKGROUP_PACKETS } from '../src/layout.js';
 import { Pace } from '../src/pace.js';
-import { chooseMode, collisionEstimate, planFor } from '../src/plan.js';
+import { chooseMode, collisionEstimate, planFor, possibleModes } from '../src/plan.js';
+import { generateShader } from '../src/wgsl-kernels.js';
 
 const SCENARIO = { blocks: 64, redundancy: 3, resident: 0.5, seed: 1n };
 
@@ -20,6 +21,18 @@ test('auto moves from grouped to banked to direct as collisions thin out', () =>
   expect(modes).toEqual(['grouped', 'banked', 'banked', 'direct']);
   expect(chooseMode({ ...SCENARIO, resident: 0 }, 32, {})).toBe('direct');
   expect(chooseMode({ ...SCENARIO, blocks: 65_536 }, 32, { banks: 8 })).toBe('banked');
+});
+
+test.each([{}, { banks: 1 }, { banks: 8 }, { mode: 'banked' }])(
+  'the modes tested for %j are those chosen',
+  (options) => {
+    const chosen = [8, 1024, 2 ** 20].map((blocks) => chooseMode({ ...SCENARIO, blocks }, 32, options));
+    expect(new Set(possibleModes(options))).toEqual(new Set(chosen));
+  },
+);
+
+test.each(['lane', 'workgroup'])('the %s shader uses no subgroups, and turns off no check', (recorder) => {
+  expect(generateShader(recorder)).not.toMatch(/subgroup|quad|diagnostic|enable/i);
 });
 
 test('the default banks shrink to fit the smallest adapter', () => {

@@ -5,12 +5,14 @@ import {
   DeviceLostError,
   type GpuAccumulator,
   type GpuOptions,
+  KnownAnswerError,
 } from '@servicecut/gpu-accumulator';
 import { createReferenceAccumulator, mergeSummaries, type Summary } from '@servicecut/replay-monoid';
 import fc from 'fast-check';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { arbitraryInterval, arbitraryScenario } from '../../../../tooling/testing/arbitrary-streams.js';
 import { skipUnless } from '../../../../tooling/testing/corpus.js';
+import { type Miscompilation, miscompilingGpu } from '../../../../tooling/testing/miscompiling-gpu.js';
 import { Device } from '../src/device.js';
 import { emptyLedger } from '../src/layout.js';
 import { Pace } from '../src/pace.js';
@@ -20,6 +22,22 @@ import type { SoftwareAdapter } from './adapters.js';
 const MODES = ['direct', 'banked', 'grouped'] as const;
 const SCENARIO = { blocks: 64, redundancy: 3, resident: 0.5, seed: 9n };
 const INTERVAL = { from: 2n ** 32n - 25_000n, packets: 50_000n };
+const WRONG_SIZES: Miscompilation = ['1437u', '1436u'];
+/** Each leaves the number of packets right. The mode is the first that it spoils. */
+const FAULTS: [name: string, mode: string, fault: Miscompilation][] = [
+  ['wrong sizes', 'direct', WRONG_SIZES],
+  ['a lost carry in a bank', 'direct', ['u32(before + value.x < before)', '0u']],
+  [
+    'a lost carry in the ledger',
+    'direct',
+    ['add64(ledger[at], vec2u(packets, 0u))', 'ledger[at] + vec2u(packets, 0u)'],
+  ],
+  ['a loop cut short', 'direct', ['route < job.redundancy', 'route < min(job.redundancy, 63u)']],
+  ['banks that are not emptied', 'direct', ['cells[at] = Cell();', '']],
+  ['a shader that does not compile', 'direct', ['fn mix32', 'fn']],
+  ['banks that are not summed', 'banked', ['bank < job.banks', 'bank < 1u']],
+  ['blocks that share a slot', 'grouped', ['claim.old_value == block + 1u', 'true']],
+];
 const cpu = await createCpuAccumulator();
 let gpu: GPU;
 
@@ -38,7 +56,10 @@ async function open(options: GpuOptions = {}, source: GPU = gpu): Promise<GpuAcc
   return accumulator;
 }
 
-/** Offers so many real devices, and lets `fault` stand in for each submission, numbered across all of them. */
+/**
+ * Offers so many real devices, and lets `fault` stand in for each submission, numbered across all of them. Those of
+ * the known-answer test are left alone: they come before a device is first given a job of SCENARIO.
+ */
 function faultyGpu(devices: number, fault: (submission: number) => 'lose' | 'drop' | false): GPU {
   let submissions = 0;
   let left = devices;
@@ -50,8 +71,15 @@ function faultyGpu(devices: number, fault: (submission: number) => 'lose' | 'dro
       const device = await adapter.requestDevice(descriptor);
       const { queue } = device;
       const submit = queue.submit.bind(queue);
+      const writeBuffer = queue.writeBuffer.bind(queue);
+      let tested = false;
+      const watchedWrite = (buffer: GPUBuffer, offset: number, data: Uint32Array<ArrayBuffer>): void => {
+        tested ||= data[3] === SCENARIO.redundancy && data[10] === SCENARIO.blocks;
+        writeBuffer(buffer, offset, data);
+      };
+      Object.defineProperty(queue, 'writeBuffer', { value: watchedWrite });
       const faultySubmit = (commands: GPUCommandBuffer[]): void => {
-        const kind = fault(++submissions);
+        const kind = tested && fault(++submissions);
         if (kind !== 'drop') submit(commands);
         if (kind === 'lose') device.destroy();
       };
@@ -133,6 +161,32 @@ export function testAdapter({ name, installed, env, flags }: SoftwareAdapter): v
     expectSame(mergeSummaries(part, rest), await cpu.accumulate(SCENARIO, { from: 7n, packets: part.packets + 1000n }));
     expectSame(other, await cpu.accumulate(SCENARIO, INTERVAL));
     await expect(accumulator.accumulate(SCENARIO, INTERVAL)).rejects.toThrow(/closed/);
+  });
+
+  test.each(FAULTS)('an adapter with %s is refused on opening', async (_, mode, fault) => {
+    const error = await open({}, miscompilingGpu(gpu, fault)).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(KnownAnswerError);
+    expect(error).toMatchObject({ code: 'unavailable', device: 'WebGPU on test card' });
+    expect(error.message).toContain(`failed its known-answer test in ${mode} mode`);
+  });
+
+  test('an adapter is tested in the mode to be used, and may be wrong in another', async () => {
+    const source = miscompilingGpu(gpu, ['atomicAdd(&slots[at].bytes, bytes);', '']);
+    await expect(open({ mode: 'grouped' }, source)).rejects.toThrow(/in grouped mode: it gave wrong totals/);
+    const accumulator = await open({ mode: 'banked' }, source);
+    expectSame(await accumulator.accumulate(SCENARIO, INTERVAL), await cpu.accumulate(SCENARIO, INTERVAL));
+  });
+
+  test('a replacement device that gives wrong answers is passed over for the fallback', async () => {
+    let source = faultyGpu(1, (submission) => {
+      if (submission === 3) source = miscompilingGpu(gpu, WRONG_SIZES);
+      return submission === 3 && 'lose';
+    });
+    const onWarning = vi.fn();
+    const options = { checkpointPackets: 10_000, fallback: createCpuAccumulator, onWarning };
+    const accumulator = await open(options, { requestAdapter: (request) => source.requestAdapter(request) } as GPU);
+    expectSame(await accumulator.accumulate(SCENARIO, INTERVAL), await cpu.accumulate(SCENARIO, INTERVAL));
+    expect(onWarning.mock.calls.join('\n')).toMatch(/^lost .*\n.*test card failed its known-answer.*\n.*WebAssembly/);
   });
 
   // Each checkpoint of 10,000 packets takes two submissions: a dispatch, then a readback.
