@@ -1,6 +1,6 @@
 // The stream of docs/stream.md in AssemblyScript, a batch at a time, in short loops over rows of four-lane vectors:
-// events, then routes, then the hits packed together, and then the counters. Between routes, `sift` drops the
-// packets that already have two resident parents.
+// events, then routes, then the counters. A route may end in a sift, which drops the packets that have two resident
+// parents, since no later route can change what they count for.
 //
 // A parent is known here by its key: its rank (see ResidencyIndex) in the top bits, and its class in the next bit.
 // One multiply-add gives the key, resident parents are those with keys below a limit, and the low 12 bits are
@@ -57,6 +57,8 @@ let sifts: u64 = 0;
 let keyShift: u32 = 0;
 let counterBytes: u32 = 0;
 let anyResident = false;
+/** SplitMix64's state just before the next batch. */
+let nextState: u64 = 0;
 
 function setConstant(at: usize, value: u32): void {
   v128.store(at, i32x4.splat(value));
@@ -142,9 +144,10 @@ function beginFirstEvents(from: u64, count: u32): void {
 
 /**
  * Finishes the events, folds them into the totals, splits them into draws and steps, and mixes the first draw.
- * The same loop begins the events from counter `next`: that is scalar work, which runs beside the vector work.
+ * The same loop begins the next batch's events: that is scalar work, which runs beside the vector work. There is
+ * room here for three events in four, and the first route takes the fourth.
  */
-function unpack(count: u32, next: u64): void {
+function unpack(count: u32): void {
   // A zero event adds nothing to the fingerprints or the sizes, so it can fill the last lanes.
   if ((count & 3) !== 0) memory.fill(EVENTS + 8 * count, 0, 24);
   const gamma = load<u64>(GAMMA);
@@ -154,7 +157,7 @@ function unpack(count: u32, next: u64): void {
   const mixSecond = v128.load(MIX_SECOND);
   const one = v128.load(ONE);
   const sizeRange = v128.load(SIZE_RANGE);
-  let state = seed + next * gamma;
+  let state = nextState;
   let xor = v128.load(XOR);
   let sum = v128.load(SUM);
   let sizes = i32x4.splat(0);
@@ -168,7 +171,6 @@ function unpack(count: u32, next: u64): void {
     state += gamma;
     store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 16);
     state += gamma;
-    store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 24);
     a = v128.xor(a, i64x2.shr_u(a, 31));
     b = v128.xor(b, i64x2.shr_u(b, 31));
     xor = v128.xor(xor, v128.xor(a, b));
@@ -201,99 +203,110 @@ function mixNextDraws(end: usize): void {
   }
 }
 
-// The rows that hold earlier routes. While no packet has two resident parents, LEAST says all that MOST would.
+// The rows that hold a packet's earlier routes. While no packet has two resident parents, LEAST alone says it all.
 const NO_ROWS = 0;
 const LEAST_ONLY = 1;
 const BOTH_ROWS = 2;
 
+// What a route leaves behind.
+/** Every packet, in both rows. */
+const KEEP = 0;
+/** The packets with at most one resident parent, packed to the front of DRAWS, STEPS and LEAST. */
+const SIFT = 1;
+/** The key and size of each packet with exactly one, packed into HITS. */
+const FINISH = 2;
+
 /**
- * One route of every packet. LEAST keeps the least key. MOST keeps the greatest key less the limit, which wraps
- * resident keys above all others. A packet has one distinct resident parent when both name the same one.
+ * One route of every packet up to `end`. Returns the new end. It is always inlined with a constant `earlier` and
+ * `outcome`, so the loop has no branches.
+ *
+ * LEAST keeps the least key. MOST keeps the greatest key less the limit, which wraps resident keys above all others.
+ * A packet has one distinct resident parent when both name the same one.
  */
-function route(end: usize, earlier: i32): void {
+function route(end: usize, earlier: i32, outcome: i32): usize {
   const coldFrom = v128.load(COLD_FROM);
   const hotMultiplier = v128.load(HOT_MULTIPLIER);
   const coldMultiplier = v128.load(COLD_MULTIPLIER);
   const hotOffset = v128.load(HOT_OFFSET);
   const coldOffset = v128.load(COLD_OFFSET);
   const limit = v128.load(LIMIT);
+  const lastLive = v128.load(LAST_LIVE);
+  const sizeRange = v128.load(SIZE_RANGE);
+  const stride = 4 * load<u64>(GAMMA);
+  const eventFirst = load<u64>(EVENT_FIRST);
+  const eventSecond = load<u64>(EVENT_SECOND);
+  let state = nextState;
+  let unserved = i32x4.splat(0);
+  let dead = unserved;
+  let lanes = 0;
+  let kept: usize = 0;
   for (let at: usize = 0; at < end; at += 16) {
     const mixed = v128.load(at, MIXED);
+    if (earlier === NO_ROWS) {
+      state += stride;
+      store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 24);
+    }
     const u = v128.xor(mixed, i32x4.shr_u(mixed, 16));
     const toCold = v128.and(i32x4.ge_u(u, coldFrom), i32x4.add(i32x4.mul(u, coldMultiplier), coldOffset));
     const key = i32x4.add(i32x4.add(i32x4.mul(u, hotMultiplier), hotOffset), toCold);
-    if (earlier === NO_ROWS) {
-      v128.store(at, key, LEAST);
-    } else {
-      const least = v128.load(at, LEAST);
-      const most = earlier === LEAST_ONLY ? i32x4.sub(least, limit) : v128.load(at, MOST);
-      v128.store(at, i32x4.min_s(key, least), LEAST);
-      v128.store(at, i32x4.max_u(i32x4.sub(key, limit), most), MOST);
+    const before = earlier === NO_ROWS ? key : v128.load(at, LEAST);
+    const least = earlier === NO_ROWS ? key : i32x4.min_s(key, before);
+    const mostBefore = earlier === BOTH_ROWS ? v128.load(at, MOST) : i32x4.sub(before, limit);
+    const most = i32x4.max_u(i32x4.sub(key, limit), mostBefore);
+    if (outcome === KEEP) {
+      v128.store(at, least, LEAST);
+      if (earlier !== NO_ROWS) v128.store(at, most, MOST);
+      continue;
     }
-  }
-}
-
-/** Gives the spare lanes of the last vector two resident parents, so that they are neither kept nor counted. */
-function fillLastLanes(end: usize): void {
-  v128.store(end, i32x4.splat(TOP_BIT), LEAST);
-  v128.store(end, i32x4.splat(TOP_BIT + 1 - load<u32>(LIMIT)), MOST);
-}
-
-/** Packs the packets with at most one resident parent to the front of their rows, and returns where they end. */
-function sift(end: usize): usize {
-  const limit = v128.load(LIMIT);
-  const lastLive = v128.load(LAST_LIVE);
-  let kept: usize = 0;
-  for (let at: usize = 0; at < end; at += 16) {
-    const least = v128.load(at, LEAST);
-    const draws = v128.load(at, DRAWS);
+    dead = i32x4.gt_s(least, lastLive);
+    const atMostOne =
+      earlier === BOTH_ROWS
+        ? v128.or(dead, i32x4.eq(i32x4.sub(least, limit), most))
+        : v128.or(i32x4.gt_s(i32x4.max_s(key, before), lastLive), i32x4.eq(key, before));
     const steps = v128.load(at, STEPS);
-    const sole = i32x4.eq(i32x4.sub(least, limit), v128.load(at, MOST));
-    const lanes = i32x4.bitmask(v128.or(i32x4.gt_s(least, lastLive), sole));
-    const packing = v128.load(16 * lanes, PACKINGS);
-    v128.store(kept, i8x16.swizzle(least, packing), LEAST);
-    v128.store(kept, i8x16.swizzle(draws, packing), DRAWS);
-    v128.store(kept, i8x16.swizzle(steps, packing), STEPS);
+    if (outcome === SIFT) {
+      const draws = v128.load(at, DRAWS);
+      lanes = i32x4.bitmask(atMostOne);
+      const packing = v128.load(16 * lanes, PACKINGS);
+      v128.store(kept, i8x16.swizzle(least, packing), LEAST);
+      v128.store(kept, i8x16.swizzle(draws, packing), DRAWS);
+      v128.store(kept, i8x16.swizzle(steps, packing), STEPS);
+    } else {
+      const hits = v128.or(least, inline.always(sizesOf(steps, sizeRange)));
+      lanes = earlier === NO_ROWS ? i32x4.bitmask(dead) ^ 15 : i32x4.bitmask(v128.andnot(atMostOne, dead));
+      v128.store(kept, i8x16.swizzle(hits, v128.load(16 * lanes, PACKINGS)), HITS);
+      unserved = i32x4.sub(unserved, dead);
+    }
     kept += 4 * popcnt(lanes);
   }
-  return kept;
+  if (outcome === KEEP) return end;
+  // The last vector may have lanes past the end. They were packed last, so they are easily taken back.
+  const spare = (end & 15) === 0 ? 0 : 15 << (i32(end & 15) >> 2);
+  if (outcome === FINISH) addToTotal(ZERO_PARENTS, sumOfLanes(unserved) - popcnt(i32x4.bitmask(dead) & spare));
+  return kept - 4 * popcnt(lanes & spare);
 }
 
-/** Every route but the first. Returns the end of the packets that no sift has dropped. */
-function routeRest(end: usize): usize {
-  let sifted = true;
-  for (let routes: u32 = 2; routes <= redundancy && end > 0; routes++) {
+function routeAgain(end: usize, isSifted: bool, outcome: i32): usize {
+  return isSifted ? inline.always(route(end, LEAST_ONLY, outcome)) : inline.always(route(end, BOTH_ROWS, outcome));
+}
+
+/** Every route of a batch. Returns the end of its hits. */
+function routeAll(end: usize): usize {
+  if (redundancy === 1 && anyResident) return inline.always(route(end, NO_ROWS, FINISH));
+  inline.always(route(end, NO_ROWS, KEEP));
+  if (!anyResident) {
+    addToTotal(ZERO_PARENTS, end / 4);
+    return 0;
+  }
+  let isSifted = true;
+  for (let routes: u32 = 2; end > 0; routes++) {
     mixNextDraws(end);
-    if (sifted) inline.always(route(end, LEAST_ONLY));
-    else inline.always(route(end, BOTH_ROWS));
-    fillLastLanes(end);
-    sifted = routes < redundancy && ((sifts >> routes) & 1) !== 0;
-    if (sifted) end = sift(end);
+    if (routes === redundancy) return inline.always(routeAgain(end, isSifted, FINISH));
+    const sifting = ((sifts >> routes) & 1) !== 0;
+    end = sifting ? inline.always(routeAgain(end, isSifted, SIFT)) : inline.always(routeAgain(end, isSifted, KEEP));
+    isSifted = sifting;
   }
-  return end;
-}
-
-/** Packs the key and size of each packet with one resident parent into HITS, and returns where they end. */
-function packHits(end: usize, oneRoute: bool): usize {
-  const limit = v128.load(LIMIT);
-  const lastLive = v128.load(LAST_LIVE);
-  const sizeRange = v128.load(SIZE_RANGE);
-  let unserved = i32x4.splat(0);
-  let kept: usize = 0;
-  for (let at: usize = 0; at < end; at += 16) {
-    const least = v128.load(at, LEAST);
-    const dead = i32x4.gt_s(least, lastLive);
-    const lanes = oneRoute
-      ? i32x4.bitmask(dead) ^ 15
-      : i32x4.bitmask(v128.andnot(i32x4.eq(i32x4.sub(least, limit), v128.load(at, MOST)), dead));
-    const hits = v128.or(least, inline.always(sizesOf(v128.load(at, STEPS), sizeRange)));
-    unserved = i32x4.sub(unserved, dead);
-    v128.store(kept, i8x16.swizzle(hits, v128.load(16 * lanes, PACKINGS)), HITS);
-    kept += 4 * popcnt(lanes);
-  }
-  addToTotal(ZERO_PARENTS, sumOfLanes(unserved));
-  // With one route, MOST is not read, so the spare lanes pass for hits. They come last.
-  return oneRoute ? kept - ((0 - end) & 15) : kept;
+  return 0;
 }
 
 /** Turns each hit into the place of its counter, in PLACES, and what to add there, in HITS. */
@@ -335,14 +348,8 @@ export function accumulate(from: u64, packets: u32): void {
   beginFirstEvents(from, min(BATCH, packets));
   for (let done: u32 = 0; done < packets; done += BATCH) {
     const count = min(BATCH, packets - done);
-    unpack(count, from + done + BATCH);
-    if (!anyResident) {
-      addToTotal(ZERO_PARENTS, count);
-      continue;
-    }
-    const end = 4 * count;
-    inline.always(route(end, NO_ROWS));
-    fillLastLanes(end);
-    countHits(redundancy === 1 ? inline.always(packHits(end, true)) : inline.always(packHits(routeRest(end), false)));
+    nextState = seed + (from + done + BATCH) * load<u64>(GAMMA);
+    unpack(count);
+    countHits(routeAll(4 * count));
   }
 }

@@ -1,12 +1,12 @@
 import { expectationOf, type Scenario } from '@servicecut/replay-monoid';
 
 // Measured costs for one packet, where a route costs 1.
-const SIFT_COST = 0.9;
-const PACK_COST = 0.7;
+const SIFT_COST = 0.6;
+const PACK_COST = 0.6;
 
 /**
  * When the kernel should drop the packets that have two resident parents: bit n is set for a sift after n routes.
- * A sift costs about a route, so it pays only where enough packets leave. Any choice gives the same summary.
+ * A sift costs over half a route, so it pays only where enough packets leave. Any choice gives the same summary.
  */
 export function siftsFor(scenario: Scenario): bigint {
   const { redundancy } = scenario;

@@ -43,7 +43,7 @@ test('sifts are made where many packets leave, and not where few can', () => {
     return Array.from({ length: 65 }, (_, routes) => routes).filter((routes) => (sifts >> BigInt(routes)) & 1n);
   };
   expect(routesOf({ resident: 1 })[0]).toBe(2);
-  expect(routesOf({ resident: 0.1, redundancy: 64 })[0]).toBeGreaterThan(8);
+  expect(routesOf({ resident: 0.1, redundancy: 64 })[0]).toBeGreaterThan(4);
   for (const few of [{ redundancy: 1 }, { redundancy: 2 }, { resident: 0.01 }, { resident: 0 }]) {
     expect(routesOf(few)).toEqual([]);
   }
