@@ -12,7 +12,7 @@ export interface MatrixPlan {
   readonly length: { readonly packets: bigint } | { readonly seconds: number };
 }
 
-/** The paper's 36 configurations with 4 replicates, at a length that two CPU cores finish in about two minutes. */
+/** The paper's 36 configurations with 4 replicates, at a length that two CPU cores finish in about a minute. */
 export const PAPER_PLAN: MatrixPlan = {
   blocks: [4096, 16_384, 65_536],
   redundancy: [1, 2, 4, 8],
