@@ -94,6 +94,13 @@ test.for([
   expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
 });
 
+test('a second signal does not leave the jobs behind', async (context) => {
+  const { queue, matrix } = await queuedMatrix(context);
+  matrix.child.kill('SIGINT');
+  await matrix.kill('SIGTERM');
+  expect(await queue.getWaitingCount()).toBe(0);
+});
+
 test('Ctrl-C ends a matrix whose server is gone, and says what is left', async (context) => {
   const { redis, matrix } = await queuedMatrix(context);
   await redis.stop();

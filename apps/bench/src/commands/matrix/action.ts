@@ -31,6 +31,7 @@ interface MatrixFlags extends BackendFlags, DeliveryFlags, Partial<Omit<MatrixPl
 }
 
 const CROSSOVER_SECONDS = 2;
+const STOP_WITHIN_MS = 5000;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 type StopSignal = (typeof STOP_SIGNALS)[number];
 
@@ -73,7 +74,7 @@ async function crossoverOf({ crossover }: MatrixFlags): Promise<Crossover | unde
 
 /**
  * Runs the matrix with its progress shown. Ctrl-C ends the process in good order, and says how to go on. An executor
- * with jobs to take back is first stopped through `stopper`, and a second signal does not wait for it.
+ * with jobs to take back is first stopped through `stopper`.
  */
 async function runResumably(flags: MatrixFlags, options: RunOptions, stopper?: AbortController): Promise<Result[]> {
   const progress = new Progress();
@@ -84,8 +85,13 @@ async function runResumably(flags: MatrixFlags, options: RunOptions, stopper?: A
     console.error('Stopped. The finished runs are kept, and the same command goes on from them.');
     process.exit(128 + constants.signals[signal]);
   };
-  const onSignal = (signal: StopSignal): void =>
-    stopper?.signal.aborted === false ? stopper.abort(signal) : leave(signal);
+  let deadline: NodeJS.Timeout | undefined;
+  // A second signal must not cut the stopping short: under npx, one Ctrl-C can arrive twice.
+  const onSignal = (signal: StopSignal): void => {
+    if (!stopper) leave(signal);
+    stopper?.abort(signal);
+    deadline ??= setTimeout(leave, STOP_WITHIN_MS, signal);
+  };
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   try {
     return await runMatrix(flags.out, planOf(flags), { ...options, onProgress });
@@ -93,6 +99,7 @@ async function runResumably(flags: MatrixFlags, options: RunOptions, stopper?: A
     if (stopper?.signal.aborted) leave(stopper.signal.reason);
     throw error;
   } finally {
+    clearTimeout(deadline);
     progress.clear();
     for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
   }
