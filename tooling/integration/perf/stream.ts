@@ -45,7 +45,7 @@ async function ratesOf(
   ours: Record<string, Accumulator>,
   { redundancy, resident }: typeof HARDEST,
 ): Promise<Record<string, number>> {
-  const packets = USUAL_ROUTES.includes(redundancy) ? 1e8 : 3e7;
+  const packets = redundancy <= 8 ? 1e8 : 3e7;
   const scenario = { blocks: BLOCKS, redundancy, resident, seed: 1n };
   const answers: Record<string, Record<string, unknown>> = {};
   const jobs: Record<string, () => number | Promise<number>> = {};
@@ -70,7 +70,7 @@ async function ratesOf(
       return packets / milliseconds / 1000;
     };
   }
-  return medians(jobs);
+  return medians(jobs, 7);
 }
 
 function against({ name }: Build, rates: Record<string, number>, where: string): Figure {

@@ -135,7 +135,7 @@ function addToTotal(at: usize, amount: u64): void {
   store<u64>(at, load<u64>(at) + amount);
 }
 
-function beginFirstEvents(from: u64, count: u32): void {
+function beginEvents(from: u64, count: u32): void {
   for (let packet: u32 = 0; packet < count; packet++) {
     const state = seed + (from + packet + 1) * load<u64>(GAMMA);
     store<u64>(8 * packet, mostOfMix64(state, load<u64>(EVENT_FIRST), load<u64>(EVENT_SECOND)), EVENTS);
@@ -143,11 +143,13 @@ function beginFirstEvents(from: u64, count: u32): void {
 }
 
 /**
- * Finishes the events, folds them into the totals, splits them into draws and steps, and mixes the first draw.
+ * Finishes the events, folds them into the totals, splits them into draws and steps, and mixes the first draw
+ * into MIXED; or, with `twoRoutes`, the first into LEAST and the second into MIXED.
+ *
  * The same loop begins the next batch's events: that is scalar work, which runs beside the vector work. There is
- * room here for three events in four, and the first route takes the fourth.
+ * room here for three events in four, and the first call of `route` takes the fourth.
  */
-function unpack(count: u32): void {
+function unpack(count: u32, twoRoutes: bool): void {
   // A zero event adds nothing to the fingerprints or the sizes, so it can fill the last lanes.
   if ((count & 3) !== 0) memory.fill(EVENTS + 8 * count, 0, 24);
   const gamma = load<u64>(GAMMA);
@@ -178,9 +180,14 @@ function unpack(count: u32): void {
     const draws = i32x4.shuffle(a, b, 0, 2, 4, 6);
     const high = i32x4.shuffle(a, b, 1, 3, 5, 7);
     sizes = i32x4.add(sizes, inline.always(sizesOf(high, sizeRange)));
-    v128.store(at, draws, DRAWS);
-    v128.store(at, v128.or(high, one), STEPS);
-    v128.store(at, inline.always(mostOfMix32(draws, mixFirst, mixSecond)), MIXED);
+    const steps = v128.or(high, one);
+    const latest = twoRoutes ? i32x4.add(draws, steps) : draws;
+    v128.store(at, steps, STEPS);
+    if (twoRoutes) {
+      v128.store(at, inline.always(mostOfMix32(draws, mixFirst, mixSecond)), LEAST);
+      v128.store(at, latest, DRAWS);
+    }
+    v128.store(at, inline.always(mostOfMix32(latest, mixFirst, mixSecond)), MIXED);
   }
   v128.store(XOR, xor);
   v128.store(SUM, sum);
@@ -203,10 +210,27 @@ function mixNextDraws(end: usize): void {
   }
 }
 
-// The rows that hold a packet's earlier routes. While no packet has two resident parents, LEAST alone says it all.
+/** Finishes a mixed draw, and gives its parent's key. */
+function keysOf(
+  mixed: v128,
+  hotMultiplier: v128,
+  hotOffset: v128,
+  coldFrom: v128,
+  coldMultiplier: v128,
+  coldOffset: v128,
+): v128 {
+  const u = v128.xor(mixed, i32x4.shr_u(mixed, 16));
+  const toCold = v128.and(i32x4.ge_u(u, coldFrom), i32x4.add(i32x4.mul(u, coldMultiplier), coldOffset));
+  return i32x4.add(i32x4.add(i32x4.mul(u, hotMultiplier), hotOffset), toCold);
+}
+
+// Where a packet's earlier routes are.
 const NO_ROWS = 0;
-const LEAST_ONLY = 1;
-const BOTH_ROWS = 2;
+/** There is one, and LEAST holds it as `unpack` left it: a mixed draw, not yet a key. */
+const FIRST_DRAW = 1;
+/** After a sift no packet has two resident parents, so LEAST alone says it all. */
+const LEAST_ONLY = 2;
+const BOTH_ROWS = 3;
 
 // What a route leaves behind.
 /** Every packet, in both rows. */
@@ -242,20 +266,21 @@ function route(end: usize, earlier: i32, outcome: i32): usize {
   let kept: usize = 0;
   for (let at: usize = 0; at < end; at += 16) {
     const mixed = v128.load(at, MIXED);
-    if (earlier === NO_ROWS) {
+    if (earlier === NO_ROWS || earlier === FIRST_DRAW) {
       state += stride;
       store<u64>(2 * at, inline.always(mostOfMix64(state, eventFirst, eventSecond)), EVENTS + 24);
     }
-    const u = v128.xor(mixed, i32x4.shr_u(mixed, 16));
-    const toCold = v128.and(i32x4.ge_u(u, coldFrom), i32x4.add(i32x4.mul(u, coldMultiplier), coldOffset));
-    const key = i32x4.add(i32x4.add(i32x4.mul(u, hotMultiplier), hotOffset), toCold);
-    const before = earlier === NO_ROWS ? key : v128.load(at, LEAST);
+    const key = inline.always(keysOf(mixed, hotMultiplier, hotOffset, coldFrom, coldMultiplier, coldOffset));
+    let before = earlier === NO_ROWS ? key : v128.load(at, LEAST);
+    if (earlier === FIRST_DRAW) {
+      before = inline.always(keysOf(before, hotMultiplier, hotOffset, coldFrom, coldMultiplier, coldOffset));
+    }
     const least = earlier === NO_ROWS ? key : i32x4.min_s(key, before);
     const mostBefore = earlier === BOTH_ROWS ? v128.load(at, MOST) : i32x4.sub(before, limit);
     const most = i32x4.max_u(i32x4.sub(key, limit), mostBefore);
     if (outcome === KEEP) {
       v128.store(at, least, LEAST);
-      if (earlier !== NO_ROWS) v128.store(at, most, MOST);
+      v128.store(at, most, MOST);
       continue;
     }
     dead = i32x4.gt_s(least, lastLive);
@@ -292,14 +317,11 @@ function routeAgain(end: usize, isSifted: bool, outcome: i32): usize {
 
 /** Every route of a batch. Returns the end of its hits. */
 function routeAll(end: usize): usize {
-  if (redundancy === 1 && anyResident) return inline.always(route(end, NO_ROWS, FINISH));
-  inline.always(route(end, NO_ROWS, KEEP));
-  if (!anyResident) {
-    addToTotal(ZERO_PARENTS, end / 4);
-    return 0;
-  }
-  let isSifted = true;
-  for (let routes: u32 = 2; end > 0; routes++) {
+  if (redundancy === 1) return inline.always(route(end, NO_ROWS, FINISH));
+  if (redundancy === 2) return inline.always(route(end, FIRST_DRAW, FINISH));
+  let isSifted = ((sifts >> 2) & 1) !== 0;
+  end = isSifted ? inline.always(route(end, FIRST_DRAW, SIFT)) : inline.always(route(end, FIRST_DRAW, KEEP));
+  for (let routes: u32 = 3; end > 0; routes++) {
     mixNextDraws(end);
     if (routes === redundancy) return inline.always(routeAgain(end, isSifted, FINISH));
     const sifting = ((sifts >> routes) & 1) !== 0;
@@ -345,11 +367,17 @@ function countHits(end: usize): void {
 }
 
 export function accumulate(from: u64, packets: u32): void {
-  beginFirstEvents(from, min(BATCH, packets));
+  beginEvents(from, min(BATCH, packets));
   for (let done: u32 = 0; done < packets; done += BATCH) {
     const count = min(BATCH, packets - done);
     nextState = seed + (from + done + BATCH) * load<u64>(GAMMA);
-    unpack(count);
-    countHits(routeAll(4 * count));
+    if (redundancy === 1) inline.always(unpack(count, false));
+    else inline.always(unpack(count, true));
+    if (anyResident) {
+      countHits(routeAll(4 * count));
+    } else {
+      addToTotal(ZERO_PARENTS, count);
+      beginEvents(from + done + BATCH, BATCH);
+    }
   }
 }

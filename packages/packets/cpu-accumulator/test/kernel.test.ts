@@ -49,7 +49,7 @@ test('sifts are made where many packets leave, and not where few can', () => {
   }
 });
 
-test.each([1, 3])('counters that fill many times over equal the reference, with %d routes', async (redundancy) => {
+test.each([1, 2, 3])('counters that fill many times over equal the reference, with %d routes', async (redundancy) => {
   const stream = [
     { blocks: 8, redundancy, resident: 0.5, seed: 11n },
     { from: 0n, packets: 60_001n },
