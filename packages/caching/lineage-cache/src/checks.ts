@@ -51,6 +51,8 @@ export function checkAudit(audit: LineageOptions<unknown>['audit']): void {
 
 export function checkOptions<Value>(options: LineageOptions<Value>): void {
   const { max, maxSize, sizeOf, ttl, timeout, cascade = {}, onRemove, onError, now, audit, replica } = options ?? {};
+  checkPositive('max', max);
+  checkPositive('maxSize', maxSize);
   if (!Number.isFinite(max) && !Number.isFinite(maxSize))
     throw badArgument('options', 'max or maxSize', max ?? maxSize);
   if (sizeOf && maxSize === undefined) throw badArgument('maxSize', 'a number beside sizeOf', maxSize);
@@ -66,7 +68,7 @@ export function checkOptions<Value>(options: LineageOptions<Value>): void {
   checkObject('cascade', cascade);
   const { mode = 'synchronous', ...bounds } = cascade;
   if (mode !== 'synchronous' && mode !== 'staged') throw badArgument('cascade.mode', '"synchronous" or "staged"', mode);
-  for (const [place, value] of Object.entries({ max, maxSize, ttl, timeout, ...bounds })) checkPositive(place, value);
+  for (const [place, value] of Object.entries({ ttl, timeout, ...bounds })) checkPositive(place, value);
   checkStaleness(options);
   if (max !== undefined && Math.floor(max) !== max) throw badArgument('max', 'a whole number', max);
 }

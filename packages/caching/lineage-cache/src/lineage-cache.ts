@@ -64,6 +64,7 @@ export class LineageCache<Value = unknown> {
   }
 
   has(key: string): boolean {
+    if (this.#lineage.loads.isWatching) this.#fetcher.noteTest(key);
     const slot = this.#lineage.findValue(key);
     this.#lineage.remover.finishUnattended();
     return slot >= 0;
@@ -166,6 +167,7 @@ export class LineageCache<Value = unknown> {
   /** Empties the cache, which misses from then on. The replica and the audit log are yours to close. */
   close(): void {
     this.#unsubscribe?.();
+    this.#fetcher.close();
     this.#lineage.close();
   }
 

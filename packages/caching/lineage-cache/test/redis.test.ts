@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import KeyvRedis from '@keyv/redis';
+import { createReplica } from '@servicecut/crdt-invalidation';
+import { redisTransport } from '@servicecut/crdt-invalidation/redis';
 import { Redis } from 'ioredis';
 import Keyv from 'keyv';
 import { expect, onTestFinished, test } from 'vitest';
@@ -11,6 +13,7 @@ import * as six from '../../../../tooling/testing/keyv-6.js';
 import { eventually, start } from '../../../../tooling/testing/processes.js';
 import { startRedis } from '../../../../tooling/testing/redis.js';
 import { scratchFolder } from '../../../../tooling/testing/scratch.js';
+import { LineageCache } from '../src/index.js';
 import { tiered } from './helpers.js';
 
 const MAX_STALE_MS = 400;
@@ -92,4 +95,17 @@ test('three processes never read what was deleted maxStaleMs before, whatever ha
   const isStale = ({ read, time, version }) =>
     deletes.some((each) => each.deleted === read && each.version > version && each.time + MAX_STALE_MS < time);
   expect(events.filter(({ read }) => read).filter(isStale)).toEqual([]);
+});
+
+test('an invalidation gets through a Redis that is full', async (context) => {
+  const { url } = await startRedis(context);
+  const replicas = [0, 1].map(() => createReplica({ transport: redisTransport({ url }) }));
+  onTestFinished(() => Promise.all(replicas.map((replica) => replica.close())));
+  await Promise.all(replicas.map((replica) => replica.ready()));
+  const [here, there] = replicas.map((replica) => new LineageCache({ max: 10, replica }));
+  there.set('page', 1, { parents: ['row'] });
+  await admin(url, 'CONFIG', 'SET', 'maxmemory', 1);
+  here.delete('row');
+  await eventually(() => !there.has('page'));
+  expect(replicas.map(({ serving }) => serving)).toEqual([true, true]);
 });

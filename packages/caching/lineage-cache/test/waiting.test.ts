@@ -34,6 +34,55 @@ describe.each(BOTH)('%s', (_, cacheWith) => {
     expect(await cache.get('row')).toBe('Ada');
   });
 
+  test('giving up on a load gives up on the fetches that it waits for', async () => {
+    const cache = cacheWith();
+    const loaders = [hang, () => 'Ada'];
+    const user = cache.memoize(() => loaders.shift()(), { key: () => 'user' });
+    const stop = new AbortController();
+    const first = cache.fetch('page', () => user(), { discoverParents: true, signal: stop.signal }).catch(() => 'left');
+    await settle();
+    stop.abort();
+    expect(await first).toBe('left');
+    await settle();
+    expect(await user()).toBe('Ada');
+  });
+
+  test('a memoized function finds parents through a plain fetch, and through has', async () => {
+    const cache = cacheWith();
+    let name = 'Ada';
+    const user = cache.memoize(() => name, { key: () => 'user' });
+    const page = cache.memoize(async () => `${await cache.fetch('middle', () => user())} ${await cache.has('ban')}`, {
+      key: () => 'page',
+    });
+    await cache.set('ban', 1);
+    expect(await page()).toBe('Ada true');
+    name = 'Grace';
+    await cache.delete('user');
+    expect(await page()).toBe('Grace true');
+    await cache.delete('ban');
+    expect(await page()).toBe('Grace false');
+  });
+
+  test('a stale value ends when its loader finds nothing', async () => {
+    const { cache, pass } = aged({ staleIfError: 600_000 });
+    await cache.fetch('row', () => 'Ada');
+    pass(61);
+    expect(await cache.fetch('row', () => undefined)).toBeUndefined();
+    await expect(cache.fetch('row', fail)).rejects.toThrow('origin is down');
+  });
+
+  test('closing aborts a renewal that nobody waits for', async () => {
+    const { cache, errors, pass } = aged({ staleWhileRevalidate: 600_000 });
+    const signals = [];
+    await cache.fetch('row', () => 'Ada');
+    pass(61);
+    await cache.fetch('row', (_, { signal }) => signals.push(signal) && hang());
+    await settle();
+    cache.close();
+    await settle();
+    expect([signals[0].aborted, errors]).toEqual([true, []]);
+  });
+
   test('an abort rejects its own caller alone, and reaches the loader only with the last', async () => {
     const cache = cacheWith();
     const [done, stop] = [gate(), new AbortController()];

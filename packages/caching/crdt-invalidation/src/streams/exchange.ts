@@ -7,7 +7,9 @@ import type { Redis } from 'ioredis';
 import { randomId } from '../checks.js';
 import { identify } from './identity.js';
 
-const SCRIPT = `
+// A full Redis must still take invalidations, or readers would go on serving. `history` bounds what they add. With
+// flags, Redis also refuses the whole script while it cannot take writes, so that readers stop too.
+const SCRIPT = `#!lua flags=allow-oom
 local stream, knownDeleted, id, digest, history, mark = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4], ARGV[5]
 local LARGE, PAGE_ENTRIES, PAGE_BYTES = 4096, 1000, 1048576
 

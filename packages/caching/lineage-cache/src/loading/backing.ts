@@ -12,4 +12,6 @@ export interface Visit<Value> {
   readonly found?: Value;
   /** Stores the loader's value. Says whether the fast tier may keep it too. */
   save(value: Value): Promise<boolean>;
+  /** If the tier has an expired value, removes it: the loader has found that there is none now. */
+  dropStale?(): Promise<void>;
 }

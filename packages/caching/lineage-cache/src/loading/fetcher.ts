@@ -10,6 +10,7 @@ import { Runner, type Ticket } from './runner.js';
 export class Fetcher<Value> {
   readonly #lineage: Lineage<Value>;
   readonly #runner: Runner<Value>;
+  readonly #closing = new AbortController();
 
   constructor(cache: object, lineage: Lineage<Value>, backing?: Backing<Value>) {
     this.#lineage = lineage;
@@ -34,6 +35,16 @@ export class Fetcher<Value> {
     if (load && load.key !== key) this.#runner.addParents(load, [key]);
   }
 
+  /** As `noteRead`, for a question that only a memoized function is taken to depend on. */
+  noteTest(key: string): void {
+    if (this.#lineage.loads.discovering?.isMemoized) this.noteRead(key);
+  }
+
+  /** Gives up the renewals that run in the background. */
+  close(): void {
+    this.#closing.abort();
+  }
+
   /** The value in memory. A miss is not counted, since a slower tier may yet have the key. */
   hit(key: string): Value | undefined {
     const lineage = this.#lineage;
@@ -56,8 +67,10 @@ export class Fetcher<Value> {
     // A loader waits for a fresh parent, since what it made from a stale one could not be stored.
     const grace = reader ? 0 : (options.staleWhileRevalidate ?? defaults.staleWhileRevalidate);
     const asked = loads.clock;
-    signal?.throwIfAborted();
-    const patience = new Patience(key, timeout, signal);
+    // A loader that everyone has given up on must not keep its own fetches alive.
+    const signals = [signal, reader?.flight.signal].filter((each) => each !== undefined);
+    for (const each of signals) each.throwIfAborted();
+    const patience = new Patience(key, timeout, signals);
     let ticket: Ticket<Value> | undefined;
     try {
       for (let isFirst = true; ; isFirst = false) {
@@ -87,7 +100,8 @@ export class Fetcher<Value> {
       }
     } catch (error) {
       if (ticket && patience.isOver) this.#runner.giveUp(ticket, error);
-      const stale = ticket && !signal?.aborted ? this.#stale(key, staleIfError, reader) : undefined;
+      const stale =
+        ticket && !signals.some(({ aborted }) => aborted) ? this.#stale(key, staleIfError, reader) : undefined;
       if (stale === undefined) throw error;
       this.#lineage.report(error);
       return stale;
@@ -111,14 +125,14 @@ export class Fetcher<Value> {
 
   async #revalidate(key: string, ticket: Ticket<Value>, timeout?: number): Promise<void> {
     const { flight } = ticket;
-    const patience = new Patience(key, timeout);
+    const patience = new Patience(key, timeout, [this.#closing.signal]);
     flight.isRevalidating = true;
     flight.waiters++;
     try {
       await patience.wait(flight.promise);
     } catch (error) {
       if (patience.isOver) this.#runner.giveUp(ticket, error);
-      this.#lineage.report(error);
+      if (!this.#closing.signal.aborted) this.#lineage.report(error);
     } finally {
       flight.waiters--;
       patience.end();

@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { ServicecutError } from '@servicecut/errors';
+import type { FetchOptions } from '../options.js';
 import type { LoadWatcher } from '../removal/remover.js';
 import { type Entries, LOADING } from '../store/entries.js';
 import type { Flight } from './flight.js';
@@ -13,6 +14,9 @@ const MOST_JOURNAL = 100_000;
  */
 let discovery: AsyncLocalStorage<ReadonlyMap<unknown, { readonly isCurrent: boolean } | undefined>> | undefined;
 
+/** Among a fetch's options, marks a memoized call. */
+export const MEMOIZED: unique symbol = Symbol('memoized');
+
 export interface Load<Value> {
   readonly slot: number;
   readonly key: string;
@@ -22,6 +26,8 @@ export interface Load<Value> {
   readonly began: number;
   readonly flight: Flight<Value>;
   readonly isDiscovering: boolean;
+  /** It is a memoized call, or was started beneath one. Every load that it starts discovers its parents too. */
+  readonly isMemoized: boolean;
   /** How many have asked for it, the sum of the times at which they did, and the last of those. */
   readonly askers: { count: number; timeSum: number; last: number };
   /** False once it has ended or been invalidated, when its slot may be another's. */
@@ -82,7 +88,8 @@ export class Loads<Value> implements LoadWatcher {
     return discovery && outer?.get(this) !== load ? discovery.run(new Map(outer).set(this, load), run) : run();
   }
 
-  begin(slot: number, key: string, flight: Flight<Value>, isDiscovering: boolean): Load<Value> {
+  begin(slot: number, key: string, flight: Flight<Value>, options: FetchOptions): Load<Value> {
+    const isMemoized = MEMOIZED in options || this.discovering?.isMemoized === true;
     const { graph } = this.#entries;
     const parents = new Map(graph.parentsOf(slot).map((parent) => [graph.keys[parent] as string, this.#clock]));
     const load = {
@@ -91,7 +98,8 @@ export class Loads<Value> implements LoadWatcher {
       parents,
       began: this.#clock,
       flight,
-      isDiscovering,
+      isDiscovering: isMemoized || options.discoverParents === true,
+      isMemoized,
       askers: { count: 0, timeSum: 0, last: 0 },
       isCurrent: true,
       isStale: false,

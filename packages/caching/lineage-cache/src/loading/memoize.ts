@@ -2,6 +2,7 @@ import { badArgument } from '@servicecut/errors';
 import { checkFetchOptions, checkKey } from '../checks.js';
 import type { MemoizeOptions } from '../options.js';
 import type { Fetcher } from './fetcher.js';
+import { MEMOIZED } from './loads.js';
 
 export function memoized<Value, Args extends unknown[], Result extends Value>(
   fetcher: Fetcher<Value>,
@@ -12,7 +13,7 @@ export function memoized<Value, Args extends unknown[], Result extends Value>(
   if (typeof options?.key !== 'function')
     throw badArgument('key', 'a function from the arguments to a key', options?.key);
   const { key: keyOf, parents, ...rest } = options;
-  const shared = { ...rest, discoverParents: true };
+  const shared = { ...rest, discoverParents: true, [MEMOIZED]: true };
   checkFetchOptions(shared);
   return async function (this: unknown, ...args: Args): Promise<Result> {
     const key = keyOf(...args);

@@ -23,22 +23,22 @@ export class Patience {
   readonly #over: Promise<never> | undefined;
   #stop: (() => void) | undefined;
 
-  constructor(key: string, timeout: number = Number.POSITIVE_INFINITY, signal?: AbortSignal) {
+  constructor(key: string, timeout: number = Number.POSITIVE_INFINITY, signals: readonly AbortSignal[]) {
     const isTimed = timeout <= LONGEST_TIMER_MS;
-    if (!isTimed && !signal) return;
+    if (!isTimed && signals.length === 0) return;
     this.#over = new Promise((_, reject) => {
       const end = (reason: unknown): void => {
         this.isOver = true;
         reject(reason);
       };
-      const onAbort = (): void => end(signal?.reason);
+      const onAbort = (): void => end(signals.find(({ aborted }) => aborted)?.reason);
       const onTimeout = (): void =>
         end(new ServicecutError('timeout', `fetching ${quote(key)} timed out after ${timeout} ms`));
       const timer = isTimed ? setTimeout(onTimeout, timeout) : undefined;
-      const others = signal && listenersOf(signal).add(onAbort);
+      const others = signals.map((signal) => listenersOf(signal).add(onAbort));
       this.#stop = (): void => {
         clearTimeout(timer);
-        others?.delete(onAbort);
+        for (const each of others) each.delete(onAbort);
       };
     });
     this.#over.catch(() => {});

@@ -78,7 +78,7 @@ export class Runner<Value> {
       this.#noteAsker(shared);
       return { key, flight: shared.flight, load: shared, isShared: true };
     }
-    const load = loads.begin(slot, key, new Flight(), options.discoverParents === true);
+    const load = loads.begin(slot, key, new Flight(), options);
     for (const parent of parents) this.#link(load, parent);
     load.flight.start(this.#run(load, loader, options));
     return { key, flight: load.flight, load, isShared: false };
@@ -125,6 +125,7 @@ export class Runner<Value> {
         lineage.startAgeing(slot, options);
         if (visit && !(await visit.save(value))) lineage.discard(load);
       }
+      if (load.isCurrent && value === undefined && visit?.dropStale) await visit.dropStale();
       load.isStale = !load.isCurrent;
       outcome = value === undefined ? 'empty' : load.isCurrent ? 'stored' : 'discarded';
       if (outcome === 'discarded' && !isFound) lineage.stats.discardedLoads++;

@@ -3,7 +3,7 @@ import { cycle } from '../checks.js';
 import type { Backing, Visit } from '../loading/backing.js';
 import type { Load } from '../loading/loads.js';
 import type { FetchOptions } from '../options.js';
-import type { Source, Stamp } from './layout.js';
+import { nameOf, type Source, type Stamp } from './layout.js';
 import type { Reading, Trace } from './reading.js';
 import type { Session } from './session.js';
 import type { Stored } from './slow-tier.js';
@@ -83,7 +83,12 @@ export class Reader<Value> implements Backing<Value> {
       else if (load.isCurrent) fast.link(slot, { stamps: [[key, id, true]], expires });
       return outcome === 'saved';
     };
+    const dropStale = async (): Promise<void> => {
+      await this.#tiers.breaker.attempt((session) => session.delete(nameOf('entry', key)));
+      lineage.entries.shelf?.take(key);
+    };
     return {
+      dropStale: stored?.value === undefined ? undefined : dropStale,
       save: async (value) => {
         const isSaved = await this.#tiers.breaker.attempt((session) => save(session, value));
         lineage.find(key);

@@ -87,6 +87,7 @@ export class TieredCache<Value = unknown> {
   async has(key: string): Promise<boolean> {
     checkKey(key);
     const { lineage } = this.#tiers;
+    this.#fetcher.noteTest(key);
     const has =
       lineage.findValue(key) >= 0 || (lineage.isServing && (await this.#reader.read(key, false)) !== undefined);
     lineage.remover.finishUnattended();
@@ -131,6 +132,7 @@ export class TieredCache<Value = unknown> {
 
   /** Empties the fast tier, and misses from then on. The store, the replica and the audit log are yours to close. */
   close(): void {
+    this.#fetcher.close();
     this.#group.close();
     this.#tiers.breaker.close();
     this.#tiers.lineage.close();
