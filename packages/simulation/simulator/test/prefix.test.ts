@@ -189,12 +189,21 @@ test.each([
     70_272,
   ],
   ['a text model inside another', { dtype: 'float32', text_config: heads(2, 4, 1, 32) }, 128],
+  ['groups of linear layers', { ...heads(32, 32, 4, 4096), layer_group_size: 8, linear_silu: false }, 8192],
+  ['a cycle of layers', { ...heads(26, 10, 1, 2560), _block_types: ['recurrent', 'recurrent', 'attention'] }, 8192],
+  ["Gemma's default head", { ...heads(48, 16, 8, 3840), model_type: 'gemma3_text' }, 393_216],
+  [
+    'two shapes of head',
+    { ...heads(2, 4, 2, 32), global_head_dim: 64, layer_types: ['sliding_attention', 'full_attention'] },
+    576,
+  ],
   ['linear layers', { ...heads(48, 16, 2, 2048), head_dim: 256, full_attention_interval: 4 }, 24_576],
 ])('a token takes the right bytes with %s', (_, config, bytes) => {
   expect(kvSizeOf(config).bytesPerToken).toBe(bytes);
 });
 
 test('a configuration that lacks a fact is refused, and what is not counted is said', () => {
+  expect(() => kvSizeOf({ ...heads(2, 4, 1, 32), mamba_d_state: 16 })).toThrow(/is not known/);
   expect(() => kvSizeOf({ num_hidden_layers: 2 })).toThrow(/has no num_attention_heads/);
   expect(() => kvSizeOf(heads(2, 4, 1, 32), { dtype: 'big' })).toThrow(/no type of number/);
   expect(kvSizeOf({ ...heads(2, 4, 1, 32), sliding_window: 128 }).assumptions[1]).toMatch(/sliding window/);

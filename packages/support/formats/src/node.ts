@@ -1,7 +1,7 @@
 export { explainIoError } from './node/io-error.js';
 export { type LoadNetworkOptions, loadDemandTrace, loadInputs, loadJson, loadNetwork } from './node/load.js';
 export { loadPlacementTrace } from './node/load-placement-trace.js';
-export { loadPrefixLog, loadPrefixTrace } from './node/load-prompts.js';
+export { loadModelConfig, loadPrefixLog, loadPrefixTrace } from './node/load-prompts.js';
 export { loadTrace } from './node/load-trace.js';
 export { type FileContent, writeAtomically } from './node/output.js';
 export type { PrefixLogOptions, PrefixRequest } from './prompts/layout.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { scratchFile } from '../../../../tooling/testing/scratch.js';
-import { loadPrefixLog, loadPrefixTrace } from '../src/node.js';
+import { loadModelConfig, loadPrefixLog, loadPrefixTrace } from '../src/node.js';
 
 const textOf = (records) => records.map((record) => JSON.stringify(record)).join('\n');
 const fileOf = (records) => scratchFile('log', typeof records === 'string' ? records : textOf(records));
@@ -136,9 +136,27 @@ test('the length of a block is found from the prompts, and a wrong one is warned
   const records = [{ input_length: 5000, hash_ids: [...Array(10).keys()] }];
   expect(await load(records)).toMatchObject({ blockTokens: 512, requests: [{ endsPartial: false }] });
   expect(await load(records, { blockTokens: 512 })).toMatchObject({ requests: [{ endsPartial: true }] });
+  await expect(load(records, { blockTokens: 16 })).rejects.toThrow(/do not fit blocks of 16 tokens, but fit 512/);
+});
+
+test.each([
+  ['{"url":"/v1/embeddings","body":{"input":["a","b"]}}', 1, /1 line asked for embeddings/],
+  ['{"input":"a","previous_response_id":"r"}', 2, /earlier turns are not in the log/],
+  ['[INFO] started', 1, /1 line held no request/],
+])('%s is warned of', async (line, requests, warning) => {
   const warnings = [];
-  await load(records, { blockTokens: 16, onWarning: (message) => warnings.push(message) });
-  expect(warnings).toEqual([expect.stringMatching(/do not fit blocks of 16 tokens, but fit 512/)]);
+  const log = await load(`${line}\n{"prompt":"a","score":-Infinity}`, {
+    skipInvalid: true,
+    onWarning: (message) => warnings.push(message),
+  });
+  expect([log.requests.length, warnings]).toEqual([requests, [expect.stringMatching(warning)]]);
+});
+
+test("a model's file may hold Infinity, and a log in its place is not quoted", async () => {
+  expect(await loadModelConfig(fileOf('{"limit": [0.0,\n Infinity]}'))).toEqual({ limit: [0, null] });
+  await expect(loadModelConfig(fileOf([{ prompt: 'SECRET' }, {}]))).rejects.toThrow(
+    /^(?!.*SECRET).*not one JSON object/,
+  );
 });
 
 test('chains can be streamed', async () => {

@@ -61,7 +61,9 @@ export async function prefixCommand(files: string[], flags: Flags): Promise<void
     tables,
     notes: [...summaryOf(answer), ...answer.assumptions],
   }));
-  exitWith(answer.target?.results.length !== 0);
+  const isReached = answer.target?.results.length !== 0;
+  if (!isReached && flags.csv) warnings.warn(findings[0]);
+  exitWith(isReached);
   deliver(flags, {
     json: () => ({ ...answer, warnings: warnings.given }),
     csv: () => tableOf(csvRows(answer)),

@@ -1,6 +1,6 @@
 import { ServicecutError, within } from '@servicecut/errors';
 import { counted } from '@servicecut/errors/internal';
-import { loadJson, loadPrefixLog } from '@servicecut/formats/node';
+import { loadModelConfig, loadPrefixLog } from '@servicecut/formats/node';
 import { type KvSize, kvSizeOf, type PrefixHits, type PrefixResult, sizePrefixCache } from '@servicecut/simulator';
 import type { Reporter } from '../../warnings.js';
 import { blocksOf, parseRate, parseSize, parseTier, type Scale } from './sizes.js';
@@ -16,6 +16,7 @@ export interface Question {
   model?: string;
   kvDtype?: string;
   localIds?: boolean;
+  skipInvalid?: boolean;
   seed: number;
 }
 
@@ -52,7 +53,7 @@ function rowOf<Given extends PrefixHits & { capacity: number }>(given: Given, sc
 
 async function modelOf({ model, kvDtype }: Question): Promise<KvSize | undefined> {
   if (model === undefined) return undefined;
-  const config = await loadJson(model);
+  const config = await loadModelConfig(model);
   return within(model, () => kvSizeOf(config, { dtype: kvDtype }));
 }
 
@@ -68,7 +69,7 @@ function checkFlags({ kvDtype, model, writeThrough, tiers }: Question): void {
 
 export async function answerOf(files: string[], question: Question, progress: Reporter): Promise<Answer> {
   checkFlags(question);
-  const { policy: policies = USUAL_POLICIES, serving = false, writeThrough, localIds, seed } = question;
+  const { policy: policies = USUAL_POLICIES, serving = false, writeThrough, localIds, skipInvalid, seed } = question;
   const hasModel = question.model !== undefined;
   const hitRate = question.targetHitRate === undefined ? undefined : parseRate(question.targetHitRate);
   const tiers = question.tiers?.map((text, at) => parseTier(text, at, hasModel));
@@ -76,7 +77,7 @@ export async function answerOf(files: string[], question: Question, progress: Re
   const sizes = asked.map((text) => parseSize('--capacity', text, hasModel));
   const model = await modelOf(question);
   const listeners = { onWarning: progress.warn, onProgress: progress.of('reading') };
-  const log = await loadPrefixLog(files, { blockTokens: question.blockTokens, localIds, ...listeners });
+  const log = await loadPrefixLog(files, { blockTokens: question.blockTokens, localIds, skipInvalid, ...listeners });
   const { blockTokens } = log;
   const scale = { blocks: log.blocks, blockTokens, bytesPerToken: model?.bytesPerToken };
   if (log.outOfOrder > 0 && !serving)

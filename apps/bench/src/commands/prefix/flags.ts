@@ -25,10 +25,15 @@ export default function add(program: Command): void {
     .option('--tiers <sizes>', 'the hits of each tier, fastest first: gpu=40GiB,cpu=256GiB,disk=2TiB', listOf(String))
     .option('--write-through', 'every tier stores every block (default: evicted blocks move down)')
     .optionsGroup('Tokens and bytes:')
-    .option('--block-tokens <count>', 'the tokens in a block (default: from the file, or 16 for prompts)', wholeNumber)
+    .option(
+      '--block-tokens <count>',
+      'the tokens that an id stands for, or to cut prompts into (default: from the file, or 16)',
+      wholeNumber,
+    )
     .option('--model <config.json>', "the model's configuration, which gives the bytes of a token")
     .option('--kv-dtype <type>', "the KV cache's numbers, such as fp8 (default: the model's)")
     .option('--local-ids', 'each file numbers its own blocks')
+    .option('--skip-invalid', 'pass over lines that are no request, with a warning')
     .optionsGroup('Options:')
     .addOption(seed())
     .addOption(report())

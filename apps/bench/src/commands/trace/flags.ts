@@ -22,7 +22,7 @@ export default function add(program: Command): void {
     .option(
       '--target-miss-ratio <fraction>',
       'find the smallest LRU cache that reaches it; exits 1 if none does',
-      decimal,
+      (text) => (text.endsWith('%') ? decimal(`${text.slice(0, -1)}e-2`) : decimal(text)),
     )
     .optionsGroup('What counts:')
     .option('--operations', 'only reads hit or miss: writes store, deletes remove, and TTLs expire')

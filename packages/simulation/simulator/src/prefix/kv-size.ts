@@ -18,10 +18,19 @@ const BYTES_OF_TYPE: readonly [RegExp, number][] = [
   [/^(nvfp4|fp4|int4)$/, 0.5],
 ];
 
+const MOST_LAYERS = 100_000;
+
 const isConfig = (value: unknown): value is Config => typeof value === 'object' && value !== null;
 
 function refuse(problem: string, fix = "Give the config.json from the model's folder"): never {
   throw new ServicecutError('bad-input', problem, { fix });
+}
+
+function refuseUnknownLayers(): never {
+  return refuse(
+    "which of this model's layers keep a KV cache is not known",
+    'Give capacities in tokens, as your engine reports them',
+  );
 }
 
 /** The first of some fields that is there. Families of models name the same thing differently. */
@@ -34,20 +43,34 @@ function countIn(config: Config, ...names: string[]): number | undefined {
 }
 
 function needed(config: Config, ...names: string[]): number {
-  return countIn(config, ...names) ?? refuse(`the model's configuration has no ${names[0]}`);
+  return (
+    countIn(config, ...names) ??
+    refuse(
+      `the model's configuration has no ${names[0]}`,
+      'Add it, if the file leaves it to a default; or give capacities in tokens',
+    )
+  );
 }
 
 /** Hybrid models have layers, such as Mamba's, whose state does not grow with the prompt. */
 function attentionLayers(config: Config, layers: number): number {
   const kinds = config.layer_types ?? config.layers_block_type;
   if (Array.isArray(kinds)) return kinds.filter((kind) => !/linear|mamba|conv|recurrent|^(mlp|moe)$/.test(kind)).length;
+  const cycle = config.block_types ?? config._block_types;
+  if (Array.isArray(cycle))
+    return Array.from({ length: layers }, (_, at) => cycle[at % cycle.length]).filter((kind) => kind === 'attention')
+      .length;
   if (typeof config.hybrid_override_pattern === 'string') return config.hybrid_override_pattern.split('*').length - 1;
   if (Array.isArray(config.attn_type_list)) return config.attn_type_list.filter((kind) => kind === 1).length;
   const listed = isConfig(config.linear_attn_config)
     ? config.linear_attn_config.full_attn_layers
     : (config.attn_layer_indices ?? config.full_attn_idxs);
   if (Array.isArray(listed)) return listed.length;
-  return Math.floor(layers / (countIn(config, 'full_attention_interval', 'attn_layer_period') ?? 1));
+  const period = countIn(config, 'full_attention_interval', 'attn_layer_period', 'layer_group_size');
+  // Models keep finding new ways to say which layers are which, and a guess could be several times out.
+  const isHybrid = Object.keys(config).some((name) => /^(linear_|ssm_|mamba_|lru_)|conv_kernel/.test(name));
+  if (period === undefined && isHybrid && config.model_type !== 'falcon_h1') refuseUnknownLayers();
+  return Math.floor(layers / (period ?? 1));
 }
 
 function keyValueHeads(config: Config, heads: number): number {
@@ -67,10 +90,30 @@ function valuesPerLayer(config: Config): [number, string] {
   const heads = needed(config, 'num_attention_heads', 'n_head', 'n_heads');
   const shared = keyValueHeads(config, heads);
   const key =
-    countIn(config, 'head_dim', 'kv_channels', 'attention_head_dim') ??
+    countIn(config, 'attention_head_dim', 'head_dim', 'kv_channels') ??
+    // Gemma's files leave out its default, which is not the usual quotient.
+    (/^gemma/.test(`${config.model_type}`) ? 256 : undefined) ??
     Math.floor(needed(config, 'hidden_size', 'n_embd', 'd_model', 'dim') / heads);
   const value = countIn(config, 'v_head_dim') ?? key;
   return [shared * (key + value), `${shared} KV heads × (${key} key + ${value} value numbers)`];
+}
+
+/** The numbers that all layers keep for a token. Some models give their full-attention layers heads of another shape. */
+function valuesOf(config: Config, layers: number): [number, string] {
+  const [values, words] = valuesPerLayer(config);
+  const [head_dim, num_key_value_heads] = [config.global_head_dim, config.num_global_key_value_heads];
+  if (!Array.isArray(config.layer_types) || (head_dim ?? num_key_value_heads ?? undefined) === undefined)
+    return [layers * values, `${layers} layers × ${words}`];
+  const full = config.layer_types.slice(0, layers).filter((kind) => kind === 'full_attention').length;
+  const [fullValues, fullWords] = valuesPerLayer({
+    ...config,
+    head_dim: head_dim ?? config.head_dim,
+    num_key_value_heads: num_key_value_heads ?? config.num_key_value_heads,
+  });
+  return [
+    (layers - full) * values + full * fullValues,
+    `(${layers - full} layers × ${words} + ${full} layers × ${fullWords})`,
+  ];
 }
 
 function leftOut(config: Config, otherLayers: number): string[] {
@@ -99,8 +142,7 @@ export function kvSizeOf(modelConfig: unknown, options: { readonly dtype?: strin
   if (!isConfig(modelConfig)) throw badArgument('modelConfig', "a model's config.json, parsed", modelConfig);
   const config =
     [modelConfig.text_config, modelConfig.llm_config, modelConfig.language_config].find(isConfig) ?? modelConfig;
-  if (config.block_configs !== undefined || /mamba|rwkv/.test(`${config.model_type}`))
-    refuse("this model's layers are not all of a kind whose KV cache is known", 'Give capacities in tokens');
+  if (config.block_configs !== undefined || /mamba|rwkv/.test(`${config.model_type}`)) refuseUnknownLayers();
   const stated = options.dtype ?? config.dtype ?? config.torch_dtype ?? modelConfig.dtype ?? modelConfig.torch_dtype;
   const type = String(stated ?? 'bfloat16')
     .toLowerCase()
@@ -112,15 +154,16 @@ export function kvSizeOf(modelConfig: unknown, options: { readonly dtype?: strin
       'Name the type of the KV cache: fp32, fp16, bf16, fp8 or fp4',
     );
   const all = needed(config, 'num_hidden_layers', 'n_layer', 'n_layers', 'num_layers');
+  if (all > MOST_LAYERS) refuse(`a model cannot have ${all} layers`);
   const layers = attentionLayers(config, all) - (Number(config.num_kv_shared_layers) || 0);
   if (layers <= 0) refuse('this model has no layer with a KV cache', 'Give capacities in tokens');
-  const [values, words] = valuesPerLayer(config);
-  const bytesPerToken = layers * values * bytes;
+  const [values, words] = valuesOf(config, layers);
+  const bytesPerToken = values * bytes;
   const source = stated === undefined || stated === null ? ', as the model names no type' : '';
   return {
     bytesPerToken,
     assumptions: [
-      `A token takes ${bytesPerToken.toLocaleString('en-US')} bytes: ${layers} layers × ${words} × ${bytes} for ${type}${source}. That is one copy, over all GPUs.`,
+      `A token takes ${bytesPerToken.toLocaleString('en-US')} bytes: ${words} × ${bytes} for ${type}${source}. That is one copy, over all GPUs.`,
       ...leftOut(config, all - layers),
     ],
   };

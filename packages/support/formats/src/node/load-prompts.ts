@@ -4,10 +4,11 @@ import { checkList } from '@servicecut/errors/internal';
 import type { PrefixLogOptions, PrefixRequest } from '../prompts/layout.js';
 import { type PrefixLog, prefixLogOf } from '../prompts/prefix-log.js';
 import { PromptReader } from '../prompts/prompt-reader.js';
-import { type PlacedRecord, readRecords } from '../prompts/records.js';
+import { type PlacedRecord, parseLeniently, readRecords } from '../prompts/records.js';
+import { decodeText } from '../text/decode.js';
 import { streamLines } from '../text/lines.js';
 import { checkTraceArguments } from '../traces/check-options.js';
-import { nameOfInput, streamInput } from './input.js';
+import { nameOfInput, readInput, streamInput } from './input.js';
 import { readFrom } from './load-trace.js';
 
 /** A whole conversation, or a prompt with its images, may be on one line. */
@@ -30,7 +31,7 @@ export function loadPrefixTrace(path: string, options: Listeners = {}): AsyncGen
     const reader = new PromptReader({});
     const lines = streamLines(streamInput(path, { onProgress: options.onProgress }), warn, MOST_RECORD_BYTES);
     for await (const record of readRecords(lines)) for (const { blocks } of reader.requestsOf(record)) yield blocks;
-    for (const assumption of reader.assumptions) warn(assumption);
+    for (const assumption of [...reader.assumptions, ...reader.warnings]) warn(assumption);
   });
 }
 
@@ -74,7 +75,7 @@ export async function loadPrefixLog(paths: readonly string[], options: PrefixLog
       options.onProgress && ((share: number): void => options.onProgress?.((file + share) / paths.length));
     for await (const record of recordsOf(path, { onWarning: options.onWarning, onProgress })) {
       if (within(nameOfInput(path), () => reader.takeLength(record))) continue;
-      if (isObject(record.record.hash_ids)) waiting.push([file, record]);
+      if (isObject(record.record?.hash_ids)) waiting.push([file, record]);
       else take(file, record);
     }
   }
@@ -82,4 +83,21 @@ export async function loadPrefixLog(paths: readonly string[], options: PrefixLog
   if (requests.length === 0)
     within(nameOfInput(paths[0]), () => refuse(undefined, 'the trace has no requests', 'Check the step that wrote it'));
   return prefixLogOf(requests, reader);
+}
+
+/**
+ * Reads a model's config.json. It may hold Python's `Infinity`. A log given by mistake is not quoted.
+ *
+ * @example
+ * const config = await loadModelConfig('docs/examples/config.json');
+ */
+export async function loadModelConfig(path: string): Promise<Record<string, unknown>> {
+  checkTraceArguments(path, {});
+  const bytes = await readInput(path);
+  return within(nameOfInput(path), () => {
+    const config = parseLeniently(decodeText(bytes));
+    return isObject(config)
+      ? config
+      : refuse(undefined, 'this is not one JSON object', "Give the config.json from the model's folder");
+  });
 }

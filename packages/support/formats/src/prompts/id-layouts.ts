@@ -68,6 +68,7 @@ export const conversations: Layout = {
       const own = amountIn(record, ['t'], where);
       const { requests } = record;
       if (!Array.isArray(requests)) {
+        if (typeof record.model === 'string') reading.models.add(record.model);
         const root = names.rootOf(`${scope} ${typeof record.model === 'string' ? record.model : ''}`);
         const blocks = names.chainOf(idsIn(record.hash_ids, where), root);
         yield requestOf(record, blocks, where, own === undefined ? undefined : start + own, blockTokens);

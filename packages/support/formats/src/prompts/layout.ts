@@ -19,6 +19,8 @@ export interface PrefixLogOptions {
   readonly blockTokens?: number;
   /** Whether the same id means different blocks in different files. */
   readonly localIds?: boolean;
+  /** Passes over lines that are no request, with a warning, instead of refusing them. */
+  readonly skipInvalid?: boolean;
   readonly onWarning?: (message: string) => void;
   /** Hears the share of the files that has been read, from 0 to 1. */
   readonly onProgress?: (share: number) => void;
@@ -33,6 +35,10 @@ export interface Reading {
   readonly partTokens: Map<string, number>;
   /** The number of the file in hand. */
   file: number;
+  /** The models that requests name. */
+  readonly models: Set<string>;
+  /** Counts a line towards a warning that begins with their number. */
+  warnOf(rest: string): void;
   /** Notes the tokens in a block, and refuses a second length. */
   settleBlockTokens(tokens: number, place: string): void;
 }

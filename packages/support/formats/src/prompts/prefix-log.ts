@@ -1,3 +1,4 @@
+import { refuse } from '@servicecut/documents';
 import { counted } from '@servicecut/errors/internal';
 import type { PrefixRequest } from './layout.js';
 import type { PromptReader } from './prompt-reader.js';
@@ -36,6 +37,11 @@ function countOutOfOrder(requests: readonly PrefixRequest[]): number {
 export function prefixLogOf(requests: readonly PrefixRequest[], reader: PromptReader): PrefixLog {
   const assumptions = [...reader.assumptions];
   const warn = reader.options.onWarning;
+  for (const warning of reader.warnings) warn?.(warning);
+  if (reader.models.size > 1)
+    assumptions.push(
+      `The log has ${reader.models.size} models. They are taken to be in one cache, with blocks of one size, and to share none.`,
+    );
   if (reader.names.hasMovingIds)
     assumptions.push(
       'Some ids follow different blocks in different requests. A block is the same only after the same prefix.',
@@ -54,9 +60,14 @@ export function prefixLogOf(requests: readonly PrefixRequest[], reader: PromptRe
     );
   } else if (blockTokens !== undefined && !fits(blockTokens)) {
     const misfits = counted(countMisfits(measured, blockTokens), 'prompt');
-    warn?.(
-      `the lengths of ${misfits} do not fit blocks of ${blockTokens} tokens${found ? `, but fit ${found}` : ''}, so the counts of tokens are in doubt`,
-    );
+    const problem = `the lengths of ${misfits} do not fit blocks of ${blockTokens} tokens`;
+    if (found !== undefined && reader.options.blockTokens !== undefined)
+      refuse(
+        '--block-tokens',
+        `${problem}, but fit ${found}`,
+        "Give the length that the log's ids stand for, and not your engine's",
+      );
+    warn?.(`${problem}, so the counts of tokens are in doubt`);
   }
   const untimed = requests.filter(({ time }) => time === undefined).length;
   if (untimed > 0) {

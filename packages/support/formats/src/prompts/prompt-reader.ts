@@ -1,4 +1,5 @@
 import { refuse } from '@servicecut/documents';
+import { counted } from '@servicecut/errors/internal';
 import { BlockNames } from './block-names.js';
 import { blockIds, conversations, partLengthIn, ragParts } from './id-layouts.js';
 import type { Layout, PrefixLogOptions, PrefixRequest, Reading } from './layout.js';
@@ -14,6 +15,8 @@ export class PromptReader implements Reading {
   readonly names: BlockNames = new BlockNames();
   readonly assumptions: Set<string> = new Set();
   readonly partTokens: Map<string, number> = new Map();
+  readonly models: Set<string> = new Set();
+  readonly #warned = new Map<string, number>();
   file = 0;
   /** The tokens in a block, if they were given or a file has stated them. */
   blockTokens: number | undefined;
@@ -36,21 +39,30 @@ export class PromptReader implements Reading {
     );
   }
 
+  get warnings(): string[] {
+    return Array.from(this.#warned, ([rest, lines]) => `${counted(lines, 'line')} ${rest}`);
+  }
+
+  warnOf(rest: string): void {
+    this.#warned.set(rest, (this.#warned.get(rest) ?? 0) + 1);
+  }
+
   /** Keeps a record that is the length of a part of a prompt, and says whether it was one. */
   takeLength({ record, place }: PlacedRecord): boolean {
-    const length = partLengthIn(record, place);
+    const length = record && partLengthIn(record, place);
     if (length) this.partTokens.set(...length);
     return length !== undefined;
   }
 
   requestsOf({ record, place }: PlacedRecord): Iterable<PrefixRequest> {
-    const layout =
-      LAYOUTS.find((each) => each.recognise(record)) ??
-      refuse(
-        place,
-        'the line is no request',
-        'Give each request hash_ids, messages or a prompt, and leave out other lines',
-      );
+    const layout = record && LAYOUTS.find((each) => each.recognise(record));
+    if (!record || !layout) {
+      const fix = 'Write one JSON object a line, with hash_ids, messages or a prompt; or add --skip-invalid';
+      if (!this.options.skipInvalid)
+        refuse(place, record ? 'the line is no request' : 'the line is cut off, or is not JSON', fix);
+      this.warnOf('held no request, and did not count');
+      return [];
+    }
     this.#layout ??= layout;
     if (layout !== this.#layout)
       refuse(

@@ -7,6 +7,8 @@ import { timeIn } from './times.js';
 
 /** About right for English and for code. */
 const BYTES_A_TOKEN = 4;
+/** These keep no KV cache. */
+const NO_GENERATION = /embed|rerank|moderation/i;
 const encoder = new TextEncoder();
 
 function chainOf(units: ArrayLike<number>, unitsEach: number, root: number, { names }: Reading): Int32Array {
@@ -44,6 +46,19 @@ export const rawRequests: Layout = {
     const blockTokens = reading.options.blockTokens ?? USUAL_BLOCK_TOKENS;
     reading.settleBlockTokens(blockTokens, place);
     const model = body.model ?? record.model;
+    if (
+      [model, record.url, record.path, record.call_type].some(
+        (name) => typeof name === 'string' && NO_GENERATION.test(name),
+      )
+    ) {
+      reading.warnOf('asked for embeddings or the like, and did not count');
+      return [];
+    }
+    if (body.previous_response_id || body.conversation)
+      reading.warnOf(
+        'continued a conversation that the server keeps. Its earlier turns are not in the log, so hits and sizes are too low',
+      );
+    if (typeof model === 'string') reading.models.add(model);
     const scope = [model, body.cache_salt].map((part) => (typeof part === 'string' ? part : ''));
     const time = timeIn(record, 1, place) ?? timeIn(body, 1, place);
     return promptsIn(body, place, reading).map((prompt): PrefixRequest => {

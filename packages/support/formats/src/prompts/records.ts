@@ -1,32 +1,38 @@
 // The JSON objects of a log of LLM requests. A prompt is private, so no message here quotes the file.
-import { isObject, type JsonObject, refuse } from '@servicecut/documents';
+import { isObject, type JsonObject } from '@servicecut/documents';
 import { tooLarge } from '../text/decode.js';
 import { MOST_FILE_BYTES } from '../text/limits.js';
 
 export interface PlacedRecord {
-  readonly record: JsonObject;
+  /** Undefined for what is not a JSON object. */
+  readonly record: JsonObject | undefined;
   readonly place: string;
 }
 
-/** A double would merge neighbouring 64-bit ids, so long integers among them are quoted first. */
-function parse(text: string): unknown {
-  const quoted = (list: string): string => list.replace(/(?<=[[,]\s*)-?\d{16,}(?=\s*[,\]])/g, '"$&"');
+/** Python writes these, and JSON has no word for them. */
+const NOT_FINITE = /([[,:]\s*)(?:-?Infinity|NaN)(?=\s*[,\]}])/g;
+
+function attempt(text: string): unknown {
   try {
-    return JSON.parse(/\d{16}/.test(text) ? text.replace(/"hash_ids"\s*:\s*(\[[^\]]*\]|\{[^}]*\})/g, quoted) : text);
+    return JSON.parse(text);
   } catch {
     return undefined;
   }
 }
 
+/** A double would merge neighbouring 64-bit ids, so long integers among them are quoted first. */
+export function parseLeniently(text: string): unknown {
+  const quoted = (list: string): string => list.replace(/([[,]\s*)(-?\d{16,})(?=\s*[,\]])/g, '$1"$2"');
+  const exact = /\d{16}/.test(text) ? text.replace(/"hash_ids"\s*:\s*(\[[^\]]*\]|\{[^}]*\})/g, quoted) : text;
+  return attempt(exact) ?? (/Infinity|NaN/.test(exact) ? attempt(exact.replace(NOT_FINITE, '$1null')) : undefined);
+}
+
 function* recordsIn(value: unknown, place: string): Generator<PlacedRecord> {
-  for (const [at, record] of (Array.isArray(value) ? value : [value]).entries()) {
-    const where = Array.isArray(value) ? `${place}, item ${at + 1}` : place;
-    if (!isObject(record)) {
-      const fix = 'Write one JSON object a line, with hash_ids, messages or a prompt';
-      refuse(where, 'the line is cut off, or is no request', fix);
-    }
-    yield { record, place: where };
-  }
+  for (const [at, record] of (Array.isArray(value) ? value : [value]).entries())
+    yield {
+      record: isObject(record) ? record : undefined,
+      place: Array.isArray(value) ? `${place}, item ${at + 1}` : place,
+    };
 }
 
 /** Reads JSON Lines, or JSON that is spread over lines: a list, an object, or one such after another. */
@@ -38,8 +44,8 @@ export async function* readRecords(batches: AsyncIterable<string[]>): AsyncGener
       line++;
       if (open === undefined) {
         if (text.trim() === '') continue;
-        const value = parse(text);
-        const goesOn = value === undefined && /^\s*(\[|\{\s*$)/.test(text);
+        const value = parseLeniently(text);
+        const goesOn = value === undefined && /^\s*(\[\s*($|\{)|\{\s*$)/.test(text);
         if (goesOn) open = { line, lines: [text], bytes: text.length };
         else yield* recordsIn(value, `line ${line}`);
         continue;
@@ -50,9 +56,9 @@ export async function* readRecords(batches: AsyncIterable<string[]>): AsyncGener
       // Where objects are printed one after another, as jq does, each ends at the margin and the next starts there.
       const isIndented = open.lines[0][0] === '{' && /^\s/.test(open.lines[1]);
       if (!isIndented || text.trimEnd() !== '}') continue;
-      yield* recordsIn(parse(open.lines.join('\n')), `line ${open.line}`);
+      yield* recordsIn(parseLeniently(open.lines.join('\n')), `line ${open.line}`);
       open = undefined;
     }
   }
-  if (open) yield* recordsIn(parse(open.lines.join('\n')), `line ${open.line}`);
+  if (open) yield* recordsIn(parseLeniently(open.lines.join('\n')), `line ${open.line}`);
 }

@@ -23,7 +23,9 @@ export const OTHER_TIME_FIELD: RegExp = named('time(?:local|iso8601)|start(?:tim
 
 /** Best first. A bare `host` comes last, since it may be the client, or the machine that wrote the log. */
 export const HOST_FIELDS: readonly RegExp[] = [
-  named('(?:http|client|request|req|cs|url){1,3}(?:headers)?(?:host|hostname|domain|authority)'),
+  named(
+    '(?!client(?:host|domain))(?:http|client|request|req|cs|url){1,3}(?:headers)?(?:host|hostname|domain|authority)',
+  ),
   named('vhost|virtualhost|xhostheader|authority|domain'),
   named('host'),
   named('servername'),

@@ -139,7 +139,19 @@ class ColumnFinder {
     const isSite = (column: number): boolean =>
       this.#values(column).length > 0 &&
       !(this.#isCalled(column, /^host$/) && this.#mostly(column, (cell) => isAddress(cell) || HASH.test(cell)));
-    return this.#settled('host') ?? names.HOST_FIELDS.flatMap((name) => this.#named(name)).find(isSite) ?? -1;
+    const settled = this.#settled('host');
+    if (settled !== undefined) return settled;
+    const [host = -1, ...others] = names.HOST_FIELDS.flatMap((name) => this.#named(name)).filter(isSite);
+    const isRival = (other: number): boolean =>
+      new Set(this.#values(other)).size > 1 && this.#rows.every((row) => row[other] !== row[host]);
+    const rival = this.#isCalled(host, /^host$/) ? others.find(isRival) : undefined;
+    if (rival !== undefined) {
+      const [taken, other] = [host, rival].map((column) => quote(this.#names[column]));
+      this.#options.onWarning?.(
+        `${taken} is taken as the site; if it is the machine that wrote the log, add --host-column ${other}`,
+      );
+    }
+    return host;
   }
 
   #size(): number {

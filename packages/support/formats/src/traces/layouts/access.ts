@@ -19,11 +19,10 @@ interface Extra {
 function holdsHost({ part, at }: Extra, parts: string[][], { around }: AccessLine): boolean {
   const fields = parts[part];
   if (fields[at] === undefined) return false;
-  if (
-    part === AFTER &&
-    new RegExp(`(^| )(http_|v)?host="?${fields[at].replace(/\W/g, '.')}"?( |$)`).test(around[AFTER])
-  )
-    return true;
+  // A field with a name says what it is: `upstream=app.internal:8080` is no site.
+  const name =
+    part === AFTER && new RegExp(`(?:^| )([\\w-]+)="?${fields[at].replace(/\W/g, '.')}"?(?: |$)`).exec(around[AFTER]);
+  if (name) return /^(?:(?:http_|v)?host|h|server_name|sn|domain|site)$/i.test(name[1]);
   if (part === BEFORE && at === 0 && fields.length === 4 && SHORT_HOST.test(fields[0])) return true;
   if (!isHostName(fields[at])) return false;
   if (part !== BEFORE) return true;
