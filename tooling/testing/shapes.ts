@@ -8,14 +8,14 @@ function emptyFile(): WholeFile {
   return { version: 1, origin: 'origin', locations: [], links: [], demands: [] };
 }
 
-/**
- * Four tiers holding 0.1%, 1%, 10% and the rest of the locations, in blocks of 16. Each location has one to three
- * parents, drawn from the whole tier above. Each location of the last tier serves one demand, half of which have a
- * second server. So every block costs something, and a certificate needs its labels.
- */
-export function tiered(locationCount: number, seed = 1): WholeFile {
+/** Hears the entries of a network one by one, in each list's order. */
+export type EntrySink = {
+  readonly [List in 'locations' | 'links' | 'demands']: { push(entry: WholeFile[List][number]): unknown };
+};
+
+/** The entries of {@link tiered}, for a network too large to hold as objects. */
+export function drawTiered(file: EntrySink, locationCount: number, seed = 1): void {
   const below = seededIntegers(seed);
-  const file = emptyFile();
   const ends = [0.001, 0.011, 0.111].map((share) => 16 * Math.ceil((share * locationCount) / 16));
   const bounds = [0, ...ends, locationCount];
   const pick = (tier: number): string => `n${bounds[tier] + below(bounds[tier + 1] - bounds[tier])}`;
@@ -30,6 +30,16 @@ export function tiered(locationCount: number, seed = 1): WholeFile {
       file.demands.push({ id: `d${node}`, servedBy, weight: 1 + below(100) });
     }
   }
+}
+
+/**
+ * Four tiers holding 0.1%, 1%, 10% and the rest of the locations, in blocks of 16. Each location has one to three
+ * parents, drawn from the whole tier above. Each location of the last tier serves one demand, half of which have a
+ * second server. So every block costs something, and a certificate needs its labels.
+ */
+export function tiered(locationCount: number, seed = 1): WholeFile {
+  const file = emptyFile();
+  drawTiered(file, locationCount, seed);
   return file;
 }
 

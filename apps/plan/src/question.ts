@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Certificate, certificateText } from '@servicecut/certificates';
+import { type Certificate, certificateBytes } from '@servicecut/certificates';
 import type { NetworkFlags } from '@servicecut/command-line';
 import {
   answer,
@@ -16,7 +16,7 @@ import type { Reading } from '@servicecut/formats';
 import { loadInputs } from '@servicecut/formats/node';
 import { unservedDemands } from '@servicecut/impact';
 import { findIndices, type Network } from '@servicecut/network';
-import { namesFor } from '@servicecut/network/internal';
+import { idAt, namesFor } from '@servicecut/network/internal';
 import { type Table, tableCsv } from '@servicecut/report';
 import { doubtAbout, warnOfOlderOutputs } from './doubt.js';
 import { markdownText } from './forms/markdown.js';
@@ -63,8 +63,8 @@ export interface Answer extends Pick<AnswerRecord, 'question' | 'verdict'> {
 /** No eviction is blamed for demand that is lost already, so links that point the wrong way make everything safe. */
 function unservedWarnings(network: Network, unserved: readonly string[]): string[] {
   if (unserved.length === 0) return [];
-  const { ids, protected: guarded } = network.demands;
-  const ofProtected = findIndices(network, 'demand', unserved).filter((demand) => guarded[demand]);
+  const { demands } = network;
+  const ofProtected = findIndices(network, 'demand', unserved).filter((demand) => demands.protected[demand]);
   const warnings =
     ofProtected.length > 0
       ? [
@@ -72,18 +72,18 @@ function unservedWarnings(network: Network, unserved: readonly string[]): string
             namesFor(
               network,
               'demand',
-              ofProtected.map((demand) => ids[demand]),
+              ofProtected.map((demand) => idAt(demands, demand)),
             ),
           )}`,
         ]
       : [];
-  if (unserved.length === ids.length && !network.replicaMap)
+  if (unserved.length === demands.need.length && !network.replicaMap)
     warnings.push(
       'no demand is served even now, so every impact is 0; check the origin and the direction of the links',
     );
   else if (unserved.length > ofProtected.length)
     warnings.push(
-      `${grouped(unserved.length)} of ${grouped(ids.length)} demands are not served even now, so no eviction is blamed for them: ${someOf(namesFor(network, 'demand', unserved))}`,
+      `${grouped(unserved.length)} of ${grouped(demands.need.length)} demands are not served even now, so no eviction is blamed for them: ${someOf(namesFor(network, 'demand', unserved))}`,
     );
   return warnings;
 }
@@ -139,7 +139,7 @@ export async function ask(
   };
   if (flags.certificate !== undefined && result.certificate) {
     const noted = { assumptions, warnings: [...(doubt ? [doubt] : []), ...notes.warnings] };
-    await writeOutput(flags.certificate, certificateText(result.certificate(), noted), ...inputs);
+    await writeOutput(flags.certificate, certificateBytes(result.certificate(), noted), ...inputs);
   }
   if (flags.report !== undefined && result.picture) {
     const { reportOf } = await import('./report.js');

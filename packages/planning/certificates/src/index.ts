@@ -18,6 +18,6 @@ export type {
   WavesClaim,
   WavesEvidence,
 } from './format/certificate.js';
-export { certificateText } from './format/certificate-file.js';
+export { certificateBytes, certificateText } from './format/certificate-text.js';
 export { networkDigest } from './format/digest.js';
 export { type Verdict, type VerifyOptions, verifyCertificate, verifyCertificateFile } from './verify.js';

@@ -1,4 +1,5 @@
 import { quote, ServicecutError } from '@servicecut/errors';
+import { findIds, type Named } from '@servicecut/network/internal';
 
 /** The rules a certificate can break. docs/certificates.md says what each means. */
 export const RULES = [
@@ -52,15 +53,13 @@ export function integersOf(value: unknown, name: string, length?: number): Int32
 }
 
 /** The indices of an untrusted list of distinct ids. */
-export function indicesOf(value: unknown, name: string, known: readonly string[]): number[] {
+export function indicesOf(value: unknown, name: string, part: Named): number[] {
   if (!Array.isArray(value)) reject('shape', `${name} is ${quote(value)}, not a list`);
-  const named = new Set<unknown>(value);
-  const indices: number[] = [];
-  for (let index = 0; index < known.length && named.size > 0; index++)
-    if (named.delete(known[index])) indices.push(index);
-  if (named.size > 0) reject('shape', `${name} names ${quote([...named][0])}, which the network does not have`);
-  if (indices.length < value.length) reject('shape', `${name} repeats an id`);
-  return indices;
+  const found = findIds(part, value);
+  const unknown = value.findIndex((id) => !found.has(id));
+  if (unknown >= 0) reject('shape', `${name} names ${quote(value[unknown])}, which the network does not have`);
+  if (found.size < value.length) reject('shape', `${name} repeats an id`);
+  return [...found.values()];
 }
 
 export function expectClaim(name: string, claimed: unknown, proved: unknown): void {

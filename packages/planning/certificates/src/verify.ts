@@ -1,7 +1,7 @@
 import { quote, ServicecutError } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, type NetworkFile } from '@servicecut/network';
-import { checkNetwork, forRemoval } from '@servicecut/network/internal';
+import { checkNetwork, forRemoval, ScannedNetwork } from '@servicecut/network/internal';
 import { checkJoint } from './claims/check.js';
 import { checkCut } from './claims/cut.js';
 import { checkExplain } from './claims/explain.js';
@@ -52,7 +52,7 @@ function checkClaim(network: Network, claim: unknown, evidence: unknown): ClaimF
 
 function embeddedNetwork(file: unknown): Network {
   try {
-    const network = createNetwork(file as NetworkFile);
+    const network = file instanceof ScannedNetwork ? file.open() : createNetwork(file as NetworkFile);
     if (network.nodes.labels || network.replicaMap)
       throw new ServicecutError('bad-input', 'it has fields that its SHA-256 does not cover');
     return network;

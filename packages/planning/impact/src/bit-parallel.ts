@@ -74,7 +74,7 @@ export function lossesBitParallel(network: Network): Losses {
   const { demands, nodes } = network;
   const { start, items } = demands.servedBy;
   const { order } = flowOrder(network, reach(network).order);
-  const placeOf = new Int32Array(nodes.ids.length).fill(-1);
+  const placeOf = new Int32Array(nodes.block.length).fill(-1);
   order.forEach((node, place) => {
     placeOf[node] = place;
   });
@@ -89,7 +89,7 @@ export function lossesBitParallel(network: Network): Losses {
   const servedDemands: number[] = [];
   const countedFor = new Int32Array(impact.length).fill(-1);
   const spareLeft = new Int32Array(impact.length);
-  for (let demand = 0; demand < demands.ids.length; demand++) {
+  for (let demand = 0; demand < demands.need.length; demand++) {
     let spare = -demands.need[demand];
     for (let at = start[demand]; at < start[demand + 1]; at++) if (placeOf[items[at]] >= 0) spare++;
     if (spare < 0) continue;
@@ -103,7 +103,7 @@ export function lossesBitParallel(network: Network): Losses {
     }
   }
 
-  const cut = new Int32Array(nodes.ids.length);
+  const cut = new Int32Array(nodes.block.length);
   const digits = new Int32Array(32);
   for (let word = 0; 32 * word < blockIn.length; word++) {
     sweep(network, order, placeOf, slotOf, word, cut.fill(ALL).fill(0, network.locationCount));

@@ -1,6 +1,6 @@
 import type { CertificateOf, CheckClaim, EvictionEvidence } from '@servicecut/certificates';
 import { findIndices, type Network, toAmount } from '@servicecut/network';
-import { checkNetwork } from '@servicecut/network/internal';
+import { checkNetwork, idAt } from '@servicecut/network/internal';
 import { reach } from './reach.js';
 
 /** The answer of {@link check}. */
@@ -53,19 +53,19 @@ export function check(network: Network, blockIds: readonly string[]): EvictionCh
   for (let node = 0; node < network.locationCount; node++) {
     if (live[node] === nodes.resident[node]) continue;
     freed += nodes.size.units[node];
-    if (nodes.protected[node]) protectedLocations.push(nodes.ids[node]);
+    if (nodes.protected[node]) protectedLocations.push(idAt(nodes, node));
   }
   const lost: string[] = [];
   const protectedDemands: string[] = [];
   let served = 0;
   let impact = 0;
-  for (let demand = 0; demand < demands.ids.length; demand++) {
+  for (let demand = 0; demand < demands.need.length; demand++) {
     if (!isServed(network, before, demand)) continue;
     served += demands.weight.units[demand];
     if (isServed(network, after, demand)) continue;
     impact += demands.weight.units[demand];
-    lost.push(demands.ids[demand]);
-    if (demands.protected[demand]) protectedDemands.push(demands.ids[demand]);
+    lost.push(idAt(demands, demand));
+    if (demands.protected[demand]) protectedDemands.push(idAt(demands, demand));
   }
   const claimed = {
     evict: blocks.map((block) => network.blocks.ids[block]),
@@ -83,11 +83,17 @@ export function check(network: Network, blockIds: readonly string[]): EvictionCh
   };
 }
 
+function demandIds({ demands }: Network, isWanted: (demand: number) => boolean): string[] {
+  const ids: string[] = [];
+  for (let demand = 0; demand < demands.need.length; demand++) if (isWanted(demand)) ids.push(idAt(demands, demand));
+  return ids;
+}
+
 /** The demands that are not served even now. No eviction is blamed for them. */
 export function unservedDemands(network: Network): string[] {
   checkNetwork(network);
   const { parent } = reach(network);
-  return network.demands.ids.filter((_, demand) => !isServed(network, parent, demand));
+  return demandIds(network, (demand) => !isServed(network, parent, demand));
 }
 
 /** The protected demands that are not served even now. No eviction is blamed for them, so they deserve a warning. */
@@ -96,5 +102,5 @@ export function unservedProtectedDemands(network: Network): string[] {
   const { demands } = network;
   if (!demands.protected.includes(1)) return [];
   const { parent } = reach(network);
-  return demands.ids.filter((_, demand) => demands.protected[demand] && !isServed(network, parent, demand));
+  return demandIds(network, (demand) => demands.protected[demand] === 1 && !isServed(network, parent, demand));
 }

@@ -140,7 +140,7 @@ export function cutSets(network: Network, sets: BlockSets): CutSets {
   const solver = new Solver(network, sets);
   // Breadth-first order comes free and suits tiers. A topological one costs a few traversals, so it is
   // computed only once mending has cost about as much.
-  if (!solver.sweep(network.nodes.ids.length + network.links.items.length)) {
+  if (!solver.sweep(network.nodes.block.length + network.links.items.length)) {
     solver.restartInFlowOrder();
     solver.sweep(Number.POSITIVE_INFINITY);
   }

@@ -1,7 +1,7 @@
 import { badArgument, ServicecutError } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import { findIndices, type Network, toAmount, type Unknown } from '@servicecut/network';
-import { forRemoval, occupiedLocations } from '@servicecut/network/internal';
+import { forRemoval, idAt, occupiedLocations } from '@servicecut/network/internal';
 import { check, type EvictionCheck } from './check.js';
 import { reach } from './reach.js';
 
@@ -84,11 +84,11 @@ export function decide(network: Network, blockIds: readonly string[], options: D
   const going = locationsIn(network, findIndices(network, 'block', blockIds));
   const asked = remove ? forRemoval(network) : network;
   const result = check(asked, blockIds);
-  const { ids, block } = network.nodes;
+  const { nodes } = network;
 
   const unknowns = network.replicaMap?.unknowns.filter(({ onlyRemoval }) => remove || !onlyRemoval) ?? [];
   if (unknowns.length > 0 && !isSurelyUnsafe(asked, result, unknowns, maxImpact)) {
-    const [goingIds, lost] = [new Set(going.map((node) => ids[node])), new Set(result.lost)];
+    const [goingIds, lost] = [new Set(going.map((node) => idAt(nodes, node))), new Set(result.lost)];
     const pressing = unknowns.filter(({ locations, unplaced, demands }) => {
       if (demands?.some((id) => lost.has(id))) return true;
       if (unplaced) return unplacedMatter(asked, result, unplaced, maxImpact);
@@ -100,7 +100,9 @@ export function decide(network: Network, blockIds: readonly string[], options: D
   const overLimit = exceeds(network, maxImpact, result.impact, result.lost.length);
   const holds = remove ? occupiedLocations(network) : undefined;
   const { parent } = reach(network);
-  const reached = new Set(going.filter((node) => parent[node] >= 0).map((node) => network.blocks.ids[block[node]]));
+  const reached = new Set(
+    going.filter((node) => parent[node] >= 0).map((node) => network.blocks.ids[nodes.block[node]]),
+  );
   const verdict = {
     safe: result.admissible && !overLimit,
     maxImpact: Number.isFinite(maxImpact) ? (maxImpact as number) : null,
@@ -114,7 +116,7 @@ export function decide(network: Network, blockIds: readonly string[], options: D
       return { ...proof, claim: { ...claim, ...limits } };
     },
     overLimit,
-    occupied: going.filter((node) => holds?.[node]).map((node) => ids[node]),
+    occupied: going.filter((node) => holds?.[node]).map((node) => idAt(nodes, node)),
     unreached: result.evict.filter((id) => !reached.has(id)),
   };
 }

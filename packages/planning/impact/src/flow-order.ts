@@ -10,7 +10,7 @@ export interface FlowOrder {
 
 export function flowOrder({ links: { start, items }, nodes }: Network, reached: Int32Array): FlowOrder {
   const DONE = 0x7fffffff;
-  const count = nodes.ids.length;
+  const count = nodes.block.length;
   const entered = new Int32Array(count).fill(DONE);
   for (const node of reached) entered[node] = 0;
   const lowest = new Int32Array(count);

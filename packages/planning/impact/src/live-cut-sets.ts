@@ -17,7 +17,7 @@ export class CutSetUpdater {
 
   /** Reads the network's residency afresh at every update. */
   constructor(network: Network) {
-    const count = network.nodes.ids.length;
+    const count = network.nodes.block.length;
     const locations = new Int32Array(network.locationCount).map((_, node) => node);
     const { order, component } = flowOrder(network, locations);
     this.#network = network;

@@ -42,8 +42,8 @@ export class LivePrices {
     const blockCount = network.blocks.ids.length;
     this.#network = withResidency(network, network.nodes.resident.slice());
     this.#updater = new CutSetUpdater(this.#network);
-    this.#demandsOf = transpose(network.demands.servedBy, network.nodes.ids.length);
-    this.#members = new Int32Array(network.nodes.ids.length);
+    this.#demandsOf = transpose(network.demands.servedBy, network.nodes.block.length);
+    this.#members = new Int32Array(network.nodes.block.length);
     this.impact = new Float64Array(blockCount);
     this.size = new Float64Array(blockCount);
     this.#residents = new Int32Array(blockCount);
@@ -98,7 +98,7 @@ export class LivePrices {
     }
     const sets = this.#sets;
     if (sets && sets.count < this.#mostSets) {
-      const steps = LEAST_STEPS + INCREMENTAL_SHARE * (nodes.ids.length + links.items.length);
+      const steps = LEAST_STEPS + INCREMENTAL_SHARE * (nodes.block.length + links.items.length);
       sets.renew({ sets: 32 * steps, steps });
       try {
         return this.#follow(sets, flipped);
@@ -179,7 +179,7 @@ export class LivePrices {
     let losses: Losses;
     this.#quorums = undefined;
     try {
-      const sets = new BlockSets(this.impact.length, nodes.ids.length, budgetFor(network));
+      const sets = new BlockSets(this.impact.length, nodes.block.length, budgetFor(network));
       const found = cutSets(network, sets);
       this.#cutSet = found.all();
       losses = lossesFromCutSets(network, sets, found);
@@ -192,7 +192,7 @@ export class LivePrices {
       else this.#protections.fill(0);
       this.#sets = sets;
       // Updates leave dead sets behind, which only a full pass clears.
-      this.#mostSets = 2 * sets.count + 8 * nodes.ids.length + LEAST_STEPS;
+      this.#mostSets = 2 * sets.count + 8 * nodes.block.length + LEAST_STEPS;
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       this.#sets = undefined;

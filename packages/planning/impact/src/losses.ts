@@ -25,7 +25,7 @@ export function lossesFromCutSets(network: Network, sets: BlockSets, cutSets: Cu
   const { firstUnion } = sets;
   const ledger = new Ledger(sets.count);
   const quorums = new QuorumSets(sets);
-  const members = new Int32Array(nodes.ids.length);
+  const members = new Int32Array(nodes.block.length);
   const countedFor = new Int32Array(firstUnion).fill(-1);
   const timesLeft = new Int32Array(firstUnion);
   const countBlocks = (set: number, demand: number, times: number): void => {

@@ -34,7 +34,7 @@ const MOST_SETS = 1 << 26;
 
 /** A few trie paths for every node and server, which is ample for chains, ladders and trees of any depth. */
 export function budgetFor({ nodes, links, demands }: Network): Budget {
-  const entries = nodes.ids.length + demands.servedBy.items.length;
+  const entries = nodes.block.length + demands.servedBy.items.length;
   return {
     sets: Math.min(MOST_SETS, 2 ** 20 + 48 * entries),
     steps: 2 ** 22 + 128 * (entries + links.items.length),
@@ -58,7 +58,7 @@ export function price(network: Network, given?: Budget): Pricing {
   checkNetwork(network);
   const budget = given ?? budgetFor(network);
   try {
-    const sets = new BlockSets(network.blocks.ids.length, network.nodes.ids.length, budget);
+    const sets = new BlockSets(network.blocks.ids.length, network.nodes.block.length, budget);
     const found = cutSets(network, sets);
     return {
       prices: withBlockFacts(network, lossesFromCutSets(network, sets, found)),

@@ -27,7 +27,7 @@ export interface Ranking {
 
 /** Where nothing can be cheaper than the victim, empty labels prove it. */
 function emptyLabels(network: Network): Labels {
-  return { low: [], high: [], ofNode: new Int32Array(network.nodes.ids.length) };
+  return { low: [], high: [], ofNode: new Int32Array(network.nodes.block.length) };
 }
 
 /** Prices every block, and picks the admissible one whose eviction cuts off the least demand. */

@@ -1,5 +1,8 @@
 import type { Network } from '@servicecut/network';
 
+const OPEN = 1;
+const LINKED = 2;
+
 /** What the origins reach. */
 export interface Reach {
   /** A predecessor forest: the node from which each is reached, itself for an origin, -1 if it is not reached. */
@@ -8,11 +11,25 @@ export interface Reach {
   readonly order: Int32Array;
 }
 
+/**
+ * Two bits for each node: whether it may be entered, and whether it has links. These stay in the processor's cache
+ * where the arrays that they stand for do not. A shift counts modulo 32, so `2 * node` finds them in their word.
+ */
+function marksOf({ links: { start }, locationCount }: Network, live: Uint8Array): Int32Array {
+  const marks = new Int32Array((live.length >> 4) + 1);
+  for (let node = 0; node < live.length; node++) {
+    const isOpen = +(live[node] === 1) & +(node < locationCount);
+    marks[node >> 4] |= (isOpen * OPEN + +(start[node] < start[node + 1]) * LINKED) << (2 * node);
+  }
+  return marks;
+}
+
 /** One breadth-first traversal over the nodes marked 1 in `live`, by default the resident ones. */
 export function reach(network: Network, live: Uint8Array = network.nodes.resident): Reach {
   const { start, items } = network.links;
   const parent = new Int32Array(live.length).fill(-1);
   const order = new Int32Array(live.length);
+  const marks = marksOf(network, live);
   let count = 0;
   for (let origin = network.locationCount; origin < live.length; origin++) {
     parent[origin] = origin;
@@ -20,9 +37,11 @@ export function reach(network: Network, live: Uint8Array = network.nodes.residen
   }
   for (let head = 0; head < count; head++) {
     const from = order[head];
+    if (((marks[from >> 4] >> (2 * from)) & LINKED) === 0) continue;
     for (let at = start[from], end = start[from + 1]; at < end; at++) {
       const to = items[at];
-      if (parent[to] < 0 && live[to] === 1) {
+      if ((marks[to >> 4] >> (2 * to)) & OPEN) {
+        marks[to >> 4] ^= OPEN << (2 * to);
         parent[to] = from;
         order[count++] = to;
       }

@@ -24,7 +24,7 @@ export function thinLabels(network: Network, sets: BlockSets, cutSet: Int32Array
     owed[set] = weight < owed[set] ? owed[set] - weight : 0;
     return true;
   };
-  for (let demand = 0; demand < demands.ids.length; demand++) {
+  for (let demand = 0; demand < demands.need.length; demand++) {
     const first = start[demand];
     const end = start[demand + 1];
     const isQuorum = demands.need[demand] > 1;

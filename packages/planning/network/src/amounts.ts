@@ -13,6 +13,17 @@ function decimalParts(value: number): [digits: string, exponent: number] {
   return [digits, Number(exponent) - digits.length + 1];
 }
 
+/** Scales without text, where the total is well within what is exact. Only one such decimal gives each value. */
+function withFewDecimals(values: Float64Array, total: number): Amounts | undefined {
+  let [decimals, scale] = [0, 1];
+  for (let index = 0; index < values.length; index++) {
+    for (; Math.round(values[index] * scale) / scale !== values[index]; scale *= 10)
+      if (++decimals > MOST_DECIMALS) return undefined;
+  }
+  if (total * scale > LARGEST_DECIMAL_TOTAL / 10) return undefined;
+  return { units: values.map((value) => Math.round(value * scale)), decimals };
+}
+
 /** Scales non-negative values by one power of ten to whole numbers whose total is exact, or refuses. */
 export function scaleToUnits(values: Float64Array, what: string, placeOf: (index: number) => string): Amounts {
   let total = 0;
@@ -22,6 +33,8 @@ export function scaleToUnits(values: Float64Array, what: string, placeOf: (index
     whole &&= Number.isInteger(values[index]);
   }
   if (whole && total <= Number.MAX_SAFE_INTEGER) return { units: values, decimals: 0 };
+  const usual = whole ? undefined : withFewDecimals(values, total);
+  if (usual) return usual;
 
   const digits = new Float64Array(values.length);
   const exponents = new Int16Array(values.length);
@@ -54,7 +67,8 @@ export function unitsFor(amounts: Amounts, amount: number): number {
 
 /** Converts a number of units, such as a sum of some of `amounts.units`, to the amount it stands for. */
 export function toAmount({ decimals }: Amounts, units: number): number {
-  return decimals >= 0 ? units / 10 ** decimals : units * 10 ** -decimals;
+  if (decimals === 0) return units;
+  return decimals > 0 ? units / 10 ** decimals : units * 10 ** -decimals;
 }
 
 /** The most whole units that make no more than this amount. */

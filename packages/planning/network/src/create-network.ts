@@ -2,27 +2,22 @@ import { quote, within } from '@servicecut/errors';
 import { groupByRow } from './adjacency.js';
 import { scaleToUnits } from './amounts.js';
 import {
-  type Entry,
-  fail,
-  placeOfEntry,
-  readAmount,
-  readEach,
-  readEntry,
-  readFlag,
-  readId,
-  readList,
-  readNeed,
-} from './fields.js';
+  readDemand,
+  readLink,
+  readLocation,
+  readTop,
+  refuseOrigin,
+  refuseRepeat,
+  refuseUnknownNode,
+} from './entries.js';
+import { fail, placeOfEntry, readAmount, readEach, readEntry, readId } from './fields.js';
 import { IdTable } from './id-table.js';
-import type { Adjacency, Blocks, Demands, Network, Nodes } from './network.js';
+import type { Adjacency, Amounts, Demands, Network, Nodes } from './network.js';
 import type { NetworkFile } from './network-file.js';
 import { readReplicaMapFacts } from './replica-map-facts.js';
 import { suggest } from './suggest.js';
 
-const FILE_FIELDS = ['version', 'origin', 'locations', 'links', 'demands', 'blocks', 'replicaMap'];
 const BLOCK_FIELDS = ['id', 'cost'];
-const LOCATION_FIELDS = ['id', 'block', 'size', 'resident', 'protected', 'label'];
-const DEMAND_FIELDS = ['id', 'servedBy', 'weight', 'need', 'protected'];
 
 /**
  * Validates a network file and turns its names into indices. Nothing about `file` is trusted.
@@ -30,32 +25,28 @@ const DEMAND_FIELDS = ['id', 'servedBy', 'weight', 'need', 'protected'];
  * @throws `ServicecutError` naming the entry, the cause and the fix.
  */
 export function createNetwork(file: NetworkFile): Network {
-  const version = (file as unknown as Entry | null)?.version;
-  if (version !== undefined && version !== 1) {
-    fail('version', `this release reads version 1, not ${quote(version)}`, 'Upgrade servicecut, or write "version": 1');
-  }
-  const top = readEntry(file, FILE_FIELDS);
-  const origins = Array.isArray(top.origin) ? top.origin : [readId(top.origin, 'origin')];
-  if (origins.length === 0) fail('origin', 'the list is empty', 'Name at least one origin');
-  const locations = readList(top.locations, 'locations');
+  const { origins, locations, optionalList, replicaMap } = readTop(file);
   const nodeIds = new IdTable(locations.length + origins.length);
-  const optionalList = (name: string): unknown[] => (top[name] === undefined ? [] : readList(top[name], name));
   const blockIds = new IdTable(locations.length);
   const network = {
     locationCount: locations.length,
     nodes: readNodes(locations, origins, nodeIds, blockIds),
-    blocks: readBlocks(optionalList('blocks'), blockIds),
+    blocks: { ids: blockIds.ids, cost: readCosts(optionalList('blocks'), blockIds.ids.length, () => blockIds) },
     links: readLinks(optionalList('links'), nodeIds),
     demands: readDemands(optionalList('demands'), nodeIds),
   };
-  if (top.replicaMap === undefined) return network;
-  return { ...network, replicaMap: within('replicaMap', () => readReplicaMapFacts(top.replicaMap, network)) };
+  return withReplicaMap(network, replicaMap);
+}
+
+export function withReplicaMap(network: Network, facts: unknown): Network {
+  if (facts === undefined) return network;
+  return { ...network, replicaMap: within('replicaMap', () => readReplicaMapFacts(facts, network)) };
 }
 
 function addUnique(table: IdTable, id: string, listName: string): void {
   const expected = table.ids.length;
   const index = table.intern(id);
-  if (index !== expected) fail(undefined, `the id repeats ${listName}[${index}]`, 'Rename one, or merge the two');
+  if (index !== expected) refuseRepeat(listName, index);
 }
 
 function readNodes(locations: unknown[], origins: unknown[], nodeIds: IdTable, blockIds: IdTable): Nodes {
@@ -65,59 +56,59 @@ function readNodes(locations: unknown[], origins: unknown[], nodeIds: IdTable, b
   const resident = new Uint8Array(count).fill(1);
   const isProtected = new Uint8Array(count);
   let labels: (string | undefined)[] | undefined;
+  const addId = (id: string): void => addUnique(nodeIds, id, 'locations');
   readEach(locations, 'locations', (value, node) => {
-    const entry = readEntry(value, LOCATION_FIELDS);
-    const id = readId(entry.id, 'id');
-    addUnique(nodeIds, id, 'locations');
-    block[node] = blockIds.intern(entry.block === undefined ? id : readId(entry.block, 'block'));
-    size[node] = readAmount(entry.size, 'size');
-    resident[node] = readFlag(entry.resident, 'resident', 1);
-    isProtected[node] = readFlag(entry.protected, 'protected', 0);
-    if (entry.label === undefined) return;
+    const location = readLocation(value, addId);
+    block[node] = blockIds.intern(location.block);
+    size[node] = location.size;
+    resident[node] = location.resident;
+    isProtected[node] = location.isProtected;
+    if (location.label === undefined) return;
     labels ??= new Array(count).fill(undefined);
-    labels[node] = readId(entry.label, 'label');
+    labels[node] = location.label;
   });
   for (const origin of origins) {
     const id = readId(origin, 'origin');
     const index = nodeIds.indexOf(id);
-    if (index >= locations.length) fail('origin', `${quote(id)} is listed twice`, 'List it once');
-    if (index >= 0) fail(`locations[${index}]`, `${quote(id)} is the origin`, 'Remove it: an origin is not a location');
+    if (index >= 0) refuseOrigin(id, index, locations.length);
     nodeIds.intern(id);
   }
-  const sizes = scaleToUnits(size, 'size', (node) => placeOfEntry(locations, 'locations', node));
+  const sizes = scaleToUnits(size, 'size', (node) => placeOfEntry('locations', node, locations[node]));
   return { ids: nodeIds.ids, block, size: sizes, resident, protected: isProtected, ...(labels && { labels }) };
 }
 
-function readBlocks(entries: unknown[], blockIds: IdTable): Blocks {
-  const { ids } = blockIds;
+/** The cost of every block, from the list `blocks`. Their ids are asked for only if it has entries. */
+export function readCosts(entries: unknown[], blockCount: number, blockIds: () => IdTable): Amounts {
   const listed = new IdTable(entries.length);
-  const cost = new Float64Array(ids.length).fill(1);
+  const cost = new Float64Array(blockCount).fill(1);
   readEach(entries, 'blocks', (value) => {
     const entry = readEntry(value, BLOCK_FIELDS);
     const id = readId(entry.id, 'id');
     addUnique(listed, id, 'blocks');
-    const block = blockIds.indexOf(id);
-    if (block < 0) fail(undefined, 'no location is in this block', suggest(id, ids, 'Remove it or correct it'));
+    const block = blockIds().indexOf(id);
+    if (block < 0)
+      fail(undefined, 'no location is in this block', suggest(id, blockIds().ids, 'Remove it or correct it'));
     cost[block] = readAmount(entry.cost, 'cost');
   });
-  return { ids, cost: scaleToUnits(cost, 'cost', (block) => `block ${quote(ids[block])}`) };
+  return scaleToUnits(cost, 'cost', (block) => `block ${quote(blockIds().ids[block])}`);
 }
 
-function readNode(value: unknown, field: string | undefined, nodeIds: IdTable): number {
-  const id = readId(value, field);
+function nodeOf(id: string, field: string | undefined, nodeIds: IdTable): number {
   const node = nodeIds.indexOf(id);
-  if (node >= 0) return node;
-  return fail(field, `unknown id ${quote(id)}`, suggest(id, nodeIds.ids, 'Add it to "locations" or correct it'));
+  return node >= 0 ? node : refuseUnknownNode(id, field, nodeIds.ids);
 }
 
 function readLinks(links: unknown[], nodeIds: IdTable): Adjacency {
   const from = new Int32Array(links.length);
   const to = new Int32Array(links.length);
-  readEach(links, 'links', (link, index) => {
-    if (!Array.isArray(link) || link.length !== 2) fail(undefined, 'a link is a pair of ids', 'Write ["from", "to"]');
-    from[index] = readNode(link[0], undefined, nodeIds);
-    to[index] = readNode(link[1], undefined, nodeIds);
-  });
+  let count = 0;
+  const addFrom = (id: string): void => {
+    from[count] = nodeOf(id, undefined, nodeIds);
+  };
+  const addTo = (id: string): void => {
+    to[count++] = nodeOf(id, undefined, nodeIds);
+  };
+  readEach(links, 'links', (link) => readLink(link, addFrom, addTo));
   return groupByRow(nodeIds.ids.length, from, to);
 }
 
@@ -125,27 +116,27 @@ function readDemands(demands: unknown[], nodeIds: IdTable): Demands {
   const demandIds = new IdTable(demands.length);
   const start = new Int32Array(demands.length + 1);
   const servers: number[] = [];
-  const lastServed = new Int32Array(nodeIds.ids.length).fill(-1);
+  const lastServed = new Int32Array(nodeIds.ids.length);
   const weight = new Float64Array(demands.length);
   const need = new Int32Array(demands.length);
   const isProtected = new Uint8Array(demands.length);
-  readEach(demands, 'demands', (value, demand) => {
-    const entry = readEntry(value, DEMAND_FIELDS);
-    addUnique(demandIds, readId(entry.id, 'id'), 'demands');
-    for (const id of readList(entry.servedBy, 'servedBy')) {
-      const node = readNode(id, 'servedBy', nodeIds);
-      if (lastServed[node] !== demand) servers.push(node);
-      lastServed[node] = demand;
-    }
-    start[demand + 1] = servers.length;
-    weight[demand] = readAmount(entry.weight, 'weight');
-    need[demand] = readNeed(entry.need);
-    isProtected[demand] = readFlag(entry.protected, 'protected', 0);
+  const addId = (id: string): void => addUnique(demandIds, id, 'demands');
+  const addServer = (id: string): void => {
+    const node = nodeOf(id, 'servedBy', nodeIds);
+    if (lastServed[node] !== demandIds.ids.length) servers.push(node);
+    lastServed[node] = demandIds.ids.length;
+  };
+  readEach(demands, 'demands', (value, index) => {
+    const demand = readDemand(value, addId, addServer);
+    start[index + 1] = servers.length;
+    weight[index] = demand.weight;
+    need[index] = demand.need;
+    isProtected[index] = demand.isProtected;
   });
   return {
     ids: demandIds.ids,
     servedBy: { start, items: new Int32Array(servers) },
-    weight: scaleToUnits(weight, 'weight', (demand) => placeOfEntry(demands, 'demands', demand)),
+    weight: scaleToUnits(weight, 'weight', (demand) => placeOfEntry('demands', demand, demands[demand])),
     need,
     protected: isProtected,
   };

@@ -1,20 +1,21 @@
 import { badArgument } from '@servicecut/errors';
 import { checkNetwork } from './check-network.js';
+import { withChanges } from './lazy-ids.js';
 import type { Network } from './network.js';
 
 /** The same network with other copies present. `resident` has a 1 or a 0 for each node, and is not copied. */
 export function withResidency(network: Network, resident: Uint8Array): Network {
   checkNetwork(network);
-  const count = network.nodes.ids.length;
+  const count = network.nodes.block.length;
   if (resident?.length !== count) throw badArgument('resident.length', `${count}, one for each node`, resident?.length);
-  return { ...network, nodes: { ...network.nodes, resident } };
+  return { ...network, nodes: withChanges(network.nodes, { resident }) };
 }
 
 /** The same network with each location as its own block, of cost 1. */
 export function blockPerLocation(network: Network): Network {
   checkNetwork(network);
   const { nodes, locationCount } = network;
-  const block = new Int32Array(nodes.ids.length).fill(-1);
+  const block = new Int32Array(nodes.block.length).fill(-1);
   for (let node = 0; node < locationCount; node++) block[node] = node;
   const cost = { units: new Float64Array(locationCount).fill(1), decimals: 0 };
   return { ...network, nodes: { ...nodes, block }, blocks: { ids: nodes.ids.slice(0, locationCount), cost } };
@@ -23,5 +24,5 @@ export function blockPerLocation(network: Network): Network {
 /** The same network, in which nobody may be cut off. */
 export function everyDemandProtected(network: Network): Network {
   const { demands } = network;
-  return { ...network, demands: { ...demands, protected: demands.protected.map(() => 1) } };
+  return { ...network, demands: withChanges(demands, { protected: demands.protected.map(() => 1) }) };
 }

@@ -66,11 +66,11 @@ export function readEach(list: unknown[], name: string, read: (value: unknown, i
   try {
     for (; index < list.length; index++) read(list[index], index);
   } catch (error) {
-    throw error instanceof ServicecutError ? error.within(placeOfEntry(list, name, index)) : error;
+    throw error instanceof ServicecutError ? error.within(placeOfEntry(name, index, list[index])) : error;
   }
 }
 
-export function placeOfEntry(list: unknown[], name: string, index: number): string {
-  const id = (list[index] as Entry | null)?.id;
+export function placeOfEntry(name: string, index: number, entry: unknown): string {
+  const id = (entry as Entry | null)?.id;
   return `${name}[${index}]${typeof id === 'string' ? ` (${quote(id)})` : ''}`;
 }

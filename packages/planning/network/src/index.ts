@@ -13,8 +13,8 @@ export {
   type FullNetworkFile,
   type LocationEntry,
   type NetworkFile,
-  networkText,
   toNetworkFile,
 } from './network-file.js';
+export { networkText } from './network-text.js';
 export { nearestName, suggest } from './suggest.js';
 export { parseFlag, parseQuantity } from './values.js';

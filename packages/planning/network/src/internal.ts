@@ -2,8 +2,26 @@
 
 export { groupByRow } from './adjacency.js';
 export { scaleToUnits, unitsWithin } from './amounts.js';
+export { ByteWriter, phrase, textOf } from './byte-writer.js';
 export { checkNetwork } from './check-network.js';
+export { readCosts, withReplicaMap } from './create-network.js';
 export { everyDemandProtected } from './derived.js';
+export {
+  FILE_FIELDS,
+  readDemand,
+  readLink,
+  readLocation,
+  readTop,
+  refuseOrigin,
+  refuseRepeat,
+  refuseUnknownNode,
+} from './entries.js';
+export { placeOfEntry, readId } from './fields.js';
+export { IdTable } from './id-table.js';
 export { knownNames, labelsOf, namesFor, withNames } from './labels.js';
+export { findIds, idAt, type Named, packedIdsOf, withChanges, withPackedIds } from './lazy-ids.js';
+export { networkBytes } from './network-text.js';
+export { lengthened, PackedIds, plainBytesIn } from './packed-ids.js';
 export { forRemoval, occupiedLocations } from './removal.js';
+export { ScannedNetwork } from './scanned-network.js';
 export { hashString, randomSeed } from './string-hash.js';

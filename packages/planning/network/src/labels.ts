@@ -4,7 +4,7 @@ import type { Network } from './network.js';
 /** The kinds of thing in a network that have an id. */
 export type IdKind = 'block' | 'location' | 'demand';
 
-export function idsOf(network: Network, kind: IdKind): readonly string[] {
+function idsOf(network: Network, kind: IdKind): readonly string[] {
   if (kind === 'block') return network.blocks.ids;
   return kind === 'demand' ? network.demands.ids : network.nodes.ids.slice(0, network.locationCount);
 }
@@ -13,8 +13,9 @@ const cache = new WeakMap<Network, Partial<Record<IdKind, Map<string, string>>>>
 
 /** The label of each id of this kind, where no other thing of the kind has that label or that id. */
 export function labelsOf(network: Network, kind: IdKind): ReadonlyMap<string, string> {
-  const { ids, labels, block } = network.nodes;
+  const { labels, block } = network.nodes;
   if (!labels) return new Map();
+  const { ids } = network.nodes;
   const known = cache.get(network) ?? {};
   cache.set(network, known);
   if (known[kind]) return known[kind];

@@ -1,7 +1,8 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';
 import { checkNetwork } from './check-network.js';
-import { type IdKind, idsOf, knownNames, labelsOf } from './labels.js';
+import { type IdKind, knownNames, labelsOf } from './labels.js';
+import { findIds } from './lazy-ids.js';
 import type { Network } from './network.js';
 import { suggest } from './suggest.js';
 
@@ -32,9 +33,9 @@ export function findIndices(network: Network, kind: IdKind, ids: readonly string
   if (ids.length === 0) return [];
   const idOf = new Map(Array.from(labelsOf(network, kind), ([id, label]) => [label, id]));
   const found = new Map(ids.map((name): [string, number] => [idOf.get(name) ?? name, -1]));
-  idsOf(network, kind).forEach((id, index) => {
-    if (found.has(id)) found.set(id, index);
-  });
+  const part = { block: network.blocks, location: network.nodes, demand: network.demands }[kind] ?? network.nodes;
+  for (const [id, index] of findIds(part, found.keys()))
+    if (part !== network.nodes || index < network.locationCount) found.set(id, index);
   for (const [id, index] of found) {
     if (typeof id !== 'string') throw badArgument(kind, 'an id', id, 'Ids are text');
     if (index < 0) {

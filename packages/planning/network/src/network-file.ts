@@ -1,5 +1,6 @@
 import { toAmount } from './amounts.js';
 import { checkNetwork } from './check-network.js';
+import { idAt } from './lazy-ids.js';
 import type { Network, ReplicaMapFacts } from './network.js';
 
 /** A place that can hold a copy. */
@@ -59,8 +60,8 @@ function costsOf({ blocks: { ids, cost } }: Network): BlockEntry[] {
   return entries;
 }
 
-function originOf({ nodes, locationCount }: Network): string | string[] {
-  const origins = nodes.ids.slice(locationCount);
+export function originOf({ nodes, locationCount }: Network): string | string[] {
+  const origins = Array.from(nodes.block.subarray(locationCount), (_, at) => idAt(nodes, locationCount + at));
   return origins.length === 1 ? origins[0] : origins;
 }
 
@@ -110,33 +111,4 @@ export function toNetworkFile(network: Network): FullNetworkFile {
     ...(blocks.length > 0 && { blocks }),
     ...(network.replicaMap && { replicaMap: network.replicaMap }),
   };
-}
-
-const PIECE_LENGTH = 1 << 16;
-
-function* listText(name: string, entries: Iterable<unknown>): Generator<string> {
-  let piece = `,\n  "${name}": [`;
-  let separator = '';
-  for (const entry of entries) {
-    piece += `${separator}\n    ${JSON.stringify(entry)}`;
-    separator = ',';
-    if (piece.length > PIECE_LENGTH) {
-      yield piece;
-      piece = '';
-    }
-  }
-  yield `${piece}\n  ]`;
-}
-
-/** The text of the network file, one entry a line, in pieces so that a large one is never held whole. */
-export function* networkText(network: Network): Generator<string> {
-  checkNetwork(network);
-  yield `{\n  "version": 1,\n  "origin": ${JSON.stringify(originOf(network))}`;
-  yield* listText('locations', locationsOf(network));
-  yield* listText('links', linksOf(network));
-  yield* listText('demands', demandsOf(network));
-  const blocks = costsOf(network);
-  if (blocks.length > 0) yield* listText('blocks', blocks);
-  if (network.replicaMap) yield `,\n  "replicaMap": ${JSON.stringify(network.replicaMap)}`;
-  yield '\n}\n';
 }

@@ -1,9 +1,10 @@
 import { groupByRow } from './adjacency.js';
+import { withChanges } from './lazy-ids.js';
 import type { Network } from './network.js';
 
 /** Marks the locations that hold a copy. Outside a replica map, those are the resident ones that serve or feed another. */
 export function occupiedLocations({ nodes, links, demands, locationCount, replicaMap }: Network): Uint8Array {
-  const occupied = new Uint8Array(nodes.ids.length);
+  const occupied = new Uint8Array(nodes.block.length);
   const listed = new Set(replicaMap?.occupied);
   if (!replicaMap) for (const node of demands.servedBy.items) occupied[node] = 1;
   for (let node = 0; node < locationCount; node++) {
@@ -22,17 +23,16 @@ export function forRemoval(network: Network): Network {
   const { nodes, links } = network;
   const occupied = occupiedLocations(network);
   const from = new Int32Array(links.items.length);
-  for (let node = 0; node < nodes.ids.length; node++) from.fill(node, links.start[node], links.start[node + 1]);
+  for (let node = 0; node < nodes.block.length; node++) from.fill(node, links.start[node], links.start[node + 1]);
   links.items.forEach((to, at) => {
     if (occupied[to] && !nodes.resident[to]) from[at] = -1;
   });
   return {
     ...network,
-    nodes: {
-      ...nodes,
+    nodes: withChanges(nodes, {
       resident: nodes.resident.map((flag, node) => flag | occupied[node]),
       protected: nodes.protected.map((flag, node) => flag | occupied[node]),
-    },
-    links: groupByRow(nodes.ids.length, from, links.items),
+    }),
+    links: groupByRow(nodes.block.length, from, links.items),
   };
 }

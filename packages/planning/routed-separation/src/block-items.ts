@@ -16,7 +16,7 @@ export interface BlockItems {
 
 /** Marks the nodes that are reached whenever their own block stays: those fed by an origin, or from within their block. */
 function selfSufficient({ nodes, links, locationCount }: Network): Uint8Array {
-  const marked = new Uint8Array(nodes.ids.length).fill(1, locationCount);
+  const marked = new Uint8Array(nodes.block.length).fill(1, locationCount);
   const queue = Array.from(nodes.ids.slice(locationCount), (_, origin) => locationCount + origin);
   for (const from of queue) {
     for (let at = links.start[from]; at < links.start[from + 1]; at++) {
@@ -35,12 +35,12 @@ export function blockItems(network: Network, before: Int32Array): BlockItems {
   const { nodes, blocks, demands } = network;
   const { start: first, items: servers } = demands.servedBy;
   const direct = selfSufficient(network);
-  const [demand, slack] = [new Int32Array(demands.ids.length), new Int32Array(demands.ids.length)];
-  const [start, exact] = [new Int32Array(demands.ids.length + 1), new Uint8Array(demands.ids.length)];
+  const [demand, slack] = [new Int32Array(demands.need.length), new Int32Array(demands.need.length)];
+  const [start, exact] = [new Int32Array(demands.need.length + 1), new Uint8Array(demands.need.length)];
   const [block, copies] = [new Int32Array(servers.length), new Int32Array(servers.length)];
   const entryOf = new Int32Array(blocks.ids.length).fill(-1);
   let count = 0;
-  for (let index = 0; index < demands.ids.length; index++) {
+  for (let index = 0; index < demands.need.length; index++) {
     let reached = 0;
     for (let at = first[index]; at < first[index + 1]; at++) if (before[servers[at]] >= 0) reached++;
     if (reached < demands.need[index]) continue;

@@ -2,6 +2,7 @@ import type { CertificateOf, ExplainClaim } from '@servicecut/certificates';
 import { checkObject } from '@servicecut/errors/internal';
 import { reach, residentWithout } from '@servicecut/impact';
 import { findIndices, type Network, transpose } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { pathTo, separate, serversOf } from './separation.js';
 
 /** The answer of {@link explain}. */
@@ -26,9 +27,9 @@ export function explain(
   const served = reached.length === need;
   const cutOff = served ? [] : servers.filter((node) => parent[node] < 0);
   const { separated, blockedBy } = separate(transpose(network.links, live.length), live, cutOff);
-  const named = (nodes: number[]): string[] => nodes.map((node) => network.nodes.ids[node]);
+  const named = (nodes: number[]): string[] => nodes.map((node) => idAt(network.nodes, node));
   const result = {
-    demand: network.demands.ids[demand],
+    demand: idAt(network.demands, demand),
     evict: blocks.map((block) => network.blocks.ids[block]),
     served,
     paths: reached.map((node) => named(pathTo(parent, node))),

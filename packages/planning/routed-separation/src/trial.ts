@@ -22,7 +22,7 @@ export class Trials {
   constructor(network: Network) {
     this.network = network;
     this.before = reach(network).parent;
-    for (let demand = 0; demand < network.demands.ids.length; demand++) {
+    for (let demand = 0; demand < network.demands.need.length; demand++) {
       if (isServed(network, this.before, demand)) this.served.push(demand);
     }
   }

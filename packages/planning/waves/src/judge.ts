@@ -42,8 +42,8 @@ export class Judge {
     this.#blocks = blocks;
     this.#numberOf = new Int32Array(network.blocks.ids.length).fill(-1);
     for (const [number, block] of blocks.entries()) this.#numberOf[block] = number;
-    this.#visitedBy = new Int32Array(network.nodes.ids.length);
-    this.size = network.nodes.ids.length + network.links.items.length + network.demands.servedBy.items.length;
+    this.#visitedBy = new Int32Array(network.nodes.block.length);
+    this.size = network.nodes.block.length + network.links.items.length + network.demands.servedBy.items.length;
     this.isComplete = !items.exact.includes(0);
     this.book = new RuleBook(blocks.length, tolerance.limit);
     for (let item = 0; item < items.demand.length; item++) {

@@ -1,4 +1,5 @@
 import { toAmount } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import type { Table } from './table.js';
 
 /** The part of a network's demands that {@link lostTable} reads. */
@@ -9,10 +10,11 @@ interface Weighted {
 }
 
 /** Who is cut off: the protected first, then the heaviest. */
-export function lostTable({ ids, weight, protected: guarded }: Weighted, lost: readonly number[]): Table {
+export function lostTable(demands: Weighted, lost: readonly number[]): Table {
+  const { weight, protected: guarded } = demands;
   const scale = { units: new Float64Array(), decimals: weight.decimals };
   const rows = lost
     .toSorted((a, b) => guarded[b] - guarded[a] || weight.units[b] - weight.units[a])
-    .map((demand) => [ids[demand], toAmount(scale, weight.units[demand]), guarded[demand] === 1]);
+    .map((demand) => [idAt(demands, demand), toAmount(scale, weight.units[demand]), guarded[demand] === 1]);
   return { columns: ['cut off', 'weight', 'protected'], rows };
 }

@@ -48,7 +48,7 @@ export function capacityCommand(files: string[], flags: QuestionFlags & { target
     const isAllowed = !target?.protectedLocations.length;
     const effect = target && isAllowed ? check(network, target.blocks) : undefined;
     // Without targets the answer is about reclaiming everything, which leaves nobody served.
-    const lostCount = effect ? effect.lost.length : network.demands.ids.length;
+    const lostCount = effect ? effect.lost.length : network.demands.need.length;
     return {
       outcome: outcomeOf(isAllowed && effect?.admissible !== false, lostCount),
       exitsZero: isAllowed,

@@ -14,7 +14,7 @@ function caveatsOf({ unreached }: Decision, { network, unserved }: Subject): str
   const are = (count: number): string => (count === 1 ? 'is' : 'are');
   return [
     unserved.length > 0 &&
-      `${grouped(unserved.length)} of ${counted(demands.ids.length, replicaMap ? 'item' : 'demand')} ${are(unserved.length)} unserved already`,
+      `${grouped(unserved.length)} of ${counted(demands.need.length, replicaMap ? 'item' : 'demand')} ${are(unserved.length)} unserved already`,
     unreached.length > 0 &&
       `${listed(network, 'block', unreached)} ${are(unreached.length)} ${replicaMap ? 'down already' : 'not reached from the origin'}`,
   ].filter((caveat) => caveat !== false);

@@ -51,7 +51,7 @@ export function stuckReasons(stuck: readonly string[], subject: Subject): { bloc
   const { nodes, links, demands } = subject.network;
   const most = Math.max(
     FEWEST_REASONS,
-    MOST_REASON_WORK / (nodes.ids.length + links.items.length + demands.servedBy.items.length),
+    MOST_REASON_WORK / (nodes.block.length + links.items.length + demands.servedBy.items.length),
   );
   return stuck.map((block, at) => ({
     block,

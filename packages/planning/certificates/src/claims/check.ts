@@ -1,6 +1,7 @@
 import { quote } from '@servicecut/errors';
 import { counted, someOf } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { checkEviction, nodesOfBlocks } from '../evidence/eviction.js';
 import { type ClaimFinding, MOST_NAMED, NO_PLAN } from '../finding.js';
 import { expectClaim, fieldsOf, indicesOf, limitOf, reject } from '../rules.js';
@@ -12,15 +13,15 @@ export function checkJoint(network: Network, claimed: unknown, evidence: unknown
   const limitFields = hasLimits ? (['safe', 'maxImpact', 'maxLost', 'remove'] as const) : [];
   const claim = fieldsOf(claimed, 'the claim', ['kind', 'evict', 'impact', 'admissible', 'lost', ...limitFields]);
   const { before, after } = fieldsOf(evidence, 'the evidence', ['before', 'after']);
-  const evict = indicesOf(claim.evict, 'evict', network.blocks.ids);
+  const evict = indicesOf(claim.evict, 'evict', network.blocks);
   const { impact, admissible, lost } = checkEviction(network, nodesOfBlocks(network, evict), before, after);
   expectClaim('impact', claim.impact, impact);
   expectClaim('admissible', claim.admissible, admissible);
-  const claimedLost = indicesOf(claim.lost, 'lost', network.demands.ids);
+  const claimedLost = indicesOf(claim.lost, 'lost', network.demands);
   expectClaim('the number of lost demands', claimedLost.length, lost.length);
   const wrong = claimedLost.findIndex((demand, at) => demand !== lost[at]);
   if (wrong >= 0) {
-    const id = network.demands.ids[Math.min(claimedLost[wrong], lost[wrong])];
+    const id = idAt(network.demands, Math.min(claimedLost[wrong], lost[wrong]));
     reject('claim-value', `the claim and the evidence disagree on whether ${quote(id)} is cut off`);
   }
   const [maxImpact, maxLost] = (['maxImpact', 'maxLost'] as const).map((name) =>

@@ -1,9 +1,11 @@
 // Every plan must evict a block on each path to a target. So if paths take shares of their blocks' costs, and no
 // block gives more than it costs, every plan costs at least the sum of the shares. With locations for blocks, that is
 // the disjoint paths of Theorem 5.1.
+
 import { quote } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';
 import { blockPerLocation, type Network, toAmount } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { judgeBound, noPlan } from '../evidence/bound.js';
 import { pathTest } from '../evidence/path.js';
 import { checkPlan } from '../evidence/plan.js';
@@ -61,12 +63,12 @@ export function checkCut(given: Network, claimed: unknown, untrusted: unknown): 
   const evidence = fieldsOf(untrusted, 'the evidence', ['before', 'after', 'labels', 'paths', 'shares', 'denominator']);
   if (claim.by !== 'blocks' && claim.by !== 'locations') reject('shape', `a cut cannot be by ${quote(claim.by)}`);
   const network = claim.by === 'blocks' ? given : blockPerLocation(given);
-  const targets = indicesOf(claim.targets, 'targets', network.nodes.ids);
+  const targets = indicesOf(claim.targets, 'targets', network.nodes);
   const plan = checkPlan(network, claim.evict, evidence);
   const none = claim.evict === null;
   const stillReached = targets.find((node) => plan.reachedAfter[node]);
   if (!none && stillReached !== undefined)
-    reject('goal', `the target ${quote(network.nodes.ids[stillReached])} is still reached`);
+    reject('goal', `the target ${quote(idAt(network.nodes, stillReached))} is still reached`);
   const { cost: costs } = network.blocks;
   const cost = none
     ? null

@@ -6,7 +6,7 @@ import type { ClaimFinding } from '../finding.js';
 import { expectClaim, fieldsOf, reject } from '../rules.js';
 
 function candidatesOf({ nodes: { block, resident }, blocks, locationCount }: Network): Uint8Array {
-  const candidate = new Uint8Array(blocks.ids.length);
+  const candidate = new Uint8Array(blocks.cost.units.length);
   for (let node = 0; node < locationCount; node++) if (resident[node] === 1) candidate[block[node]] = 1;
   return candidate;
 }

@@ -31,7 +31,7 @@ function placesOf(
   }
   const asked = new Uint8Array(place.length);
   if (only === null) for (let node = 0; node < locationCount; node++) asked[nodes.block[node]] |= nodes.resident[node];
-  else for (const block of indicesOf(only, 'only', blocks.ids)) asked[block] = 1;
+  else for (const block of indicesOf(only, 'only', blocks)) asked[block] = 1;
   const wrong = place.findIndex((wave, block) => (wave !== NOWHERE) !== (asked[block] === 1));
   if (wrong >= 0)
     reject('placed-once', `${quote(blocks.ids[wrong])} is ${asked[wrong] ? 'left out' : 'not to be planned'}`);

@@ -58,9 +58,9 @@ export function checkEviction(network: Network, evicted: Uint8Array, before: unk
 
 /** Marks the locations of some blocks. */
 export function nodesOfBlocks({ nodes, blocks, locationCount }: Network, chosen: readonly number[]): Uint8Array {
-  const isChosen = new Uint8Array(blocks.ids.length);
+  const isChosen = new Uint8Array(blocks.cost.units.length);
   for (const block of chosen) isChosen[block] = 1;
-  const marked = new Uint8Array(nodes.ids.length);
+  const marked = new Uint8Array(nodes.block.length);
   for (let node = 0; node < locationCount; node++) marked[node] = isChosen[nodes.block[node]];
   return marked;
 }

@@ -1,7 +1,9 @@
 // Lemma 6.1: a forest of real links shows that its nodes are reached, and having no link out of it shows that
 // no others are.
+
 import { quote } from '@servicecut/errors';
 import type { Adjacency, Network } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { integersOf, type Rule, reject } from '../rules.js';
 
 const LINKED_FROM_FOREST = 1;
@@ -22,11 +24,11 @@ function markLinks({ start, items }: Adjacency, parent: Int32Array): Uint8Array 
 
 /** Returns 1 for exactly those nodes that the origins reach over `live` nodes. */
 export function checkForest(network: Network, live: Uint8Array, evidence: unknown, name: string): Uint8Array {
-  const { ids } = network.nodes;
-  const parent = integersOf(evidence, name, ids.length);
+  const { nodes } = network;
+  const parent = integersOf(evidence, name, nodes.block.length);
   const linked = markLinks(network.links, parent);
   const fail = (rule: Rule, node: number, fault: string): never =>
-    reject(rule, `in ${name}, ${quote(ids[node])} ${fault}`);
+    reject(rule, `in ${name}, ${quote(idAt(nodes, node))} ${fault}`);
   const { locationCount } = network;
   const reached = new Uint8Array(parent.length).fill(1, locationCount);
   for (let origin = locationCount; origin < parent.length; origin++) {

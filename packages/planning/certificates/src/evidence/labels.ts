@@ -1,7 +1,9 @@
 // If L(origin) is empty and L(v) ⊆ {block(v)} ∪ L(u) on every link u → v between reached nodes, then by induction
 // along any path each block in L(v) cuts v off. So labels bound every block's impact from below.
+
 import { quote } from '@servicecut/errors';
 import type { Network } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { fieldsOf, integersOf, reject } from '../rules.js';
 
 /** The label sets, once known to be binary tries: all blocks of a set agree with `first` above bit `level - 1`. */
@@ -61,28 +63,33 @@ function subsetTest({ low, high, first, level }: Tries): (a: number, b: number, 
 
 /** Confirms that every block in a reached node's label cuts that node off. */
 export function checkLabels(network: Network, reached: Uint8Array, evidence: unknown): [Tries, label: Int32Array] {
-  const { ids, block } = network.nodes;
+  const { nodes } = network;
+  const { block } = nodes;
   const { start, items } = network.links;
   const fields = fieldsOf(evidence, 'labels', ['low', 'high', 'ofNode']);
   const lows = integersOf(fields.low, 'labels.low');
-  const tries = checkTries(network.blocks.ids.length, lows, integersOf(fields.high, 'labels.high', lows.length));
-  const label = integersOf(fields.ofNode, 'labels.ofNode', ids.length);
+  const tries = checkTries(network.blocks.cost.units.length, lows, integersOf(fields.high, 'labels.high', lows.length));
+  const label = integersOf(fields.ofNode, 'labels.ofNode', block.length);
   // A label of nothing but the node's own block holds on every link.
-  const needsLinks = new Uint8Array(ids.length);
-  for (let node = 0; node < ids.length; node++) {
+  const needsLinks = new Uint8Array(block.length);
+  for (let node = 0; node < block.length; node++) {
     const set = label[node];
-    if (set < 0 || set >= tries.level.length) reject('label-structure', `${quote(ids[node])} has no set ${set}`);
+    if (set < 0 || set >= tries.level.length)
+      reject('label-structure', `${quote(idAt(nodes, node))} has no set ${set}`);
     if (set === 0 || set === block[node] + 1) continue;
-    if (node >= network.locationCount) reject('label-origin', `the origin ${quote(ids[node])} has a label`);
+    if (node >= network.locationCount) reject('label-origin', `the origin ${quote(idAt(nodes, node))} has a label`);
     needsLinks[node] = reached[node];
   }
   const isSubset = subsetTest(tries);
-  for (let from = 0; from < ids.length; from++) {
+  for (let from = 0; from < block.length; from++) {
     if (reached[from] === 0) continue;
     for (let at = start[from], end = start[from + 1]; at < end; at++) {
       const to = items[at];
       if (needsLinks[to] === 1 && !isSubset(label[to], label[from], block[to])) {
-        reject('label-link', `the label of ${quote(ids[to])} has a block that the way from ${quote(ids[from])} avoids`);
+        reject(
+          'label-link',
+          `the label of ${quote(idAt(nodes, to))} has a block that the way from ${quote(idAt(nodes, from))} avoids`,
+        );
       }
     }
   }

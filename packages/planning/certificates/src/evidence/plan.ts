@@ -21,7 +21,7 @@ export function checkPlan(
 ): ProvedPlan {
   const { nodes } = network;
   if (evict === null && after !== null) reject('shape', 'there is a forest after an eviction, but nothing is evicted');
-  const blocks = evict === null ? [] : indicesOf(evict, 'the eviction', network.blocks.ids);
+  const blocks = evict === null ? [] : indicesOf(evict, 'the eviction', network.blocks);
   const eviction = checkEviction(network, nodesOfBlocks(network, blocks), before, evict === null ? before : after);
   if (!eviction.admissible) {
     reject(

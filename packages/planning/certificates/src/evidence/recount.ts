@@ -57,7 +57,7 @@ export function recount(network: Network, reached: Uint8Array): Float64Array {
   // Any other block takes away only its own servers.
   const served: number[] = [];
   const taken = new Int32Array(impact.length);
-  for (let demand = 0; demand < demands.ids.length; demand++) {
+  for (let demand = 0; demand < demands.need.length; demand++) {
     let spare = -demands.need[demand];
     for (let at = start[demand]; at < start[demand + 1]; at++) spare += reached[items[at]];
     if (spare < 0) continue;
@@ -73,7 +73,7 @@ export function recount(network: Network, reached: Uint8Array): Float64Array {
   }
 
   const blockIn = [...slotOf.keys()];
-  const survives = new Int32Array(nodes.ids.length);
+  const survives = new Int32Array(nodes.block.length);
   const digits = new Int32Array(32);
   for (let group = 0; 32 * group < blockIn.length; group++) {
     search(network, reached, slot, group, survives);

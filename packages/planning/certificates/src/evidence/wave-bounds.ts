@@ -2,6 +2,7 @@
 // negative number if it is in none.
 import { quote } from '@servicecut/errors';
 import { type Network, rowOf } from '@servicecut/network';
+import { withChanges } from '@servicecut/network/internal';
 import { reject } from '../rules.js';
 import { recount } from './recount.js';
 
@@ -21,7 +22,10 @@ export function unsafeGroups({ network, reached, limit }: Setting, groupOf: Int3
   const { nodes } = network;
   const block = nodes.block.map((own) => (own < 0 ? -1 : Math.max(-1, groupOf[own])));
   const ids = Array.from({ length: count }, (_, group) => String(group));
-  const impact = recount({ ...network, nodes: { ...nodes, block }, blocks: { ...network.blocks, ids } }, reached);
+  const impact = recount(
+    { ...network, nodes: withChanges(nodes, { block }), blocks: { ...network.blocks, ids } },
+    reached,
+  );
   block.forEach((group, node) => {
     if (group >= 0 && nodes.resident[node] && nodes.protected[node]) impact[group] = Number.POSITIVE_INFINITY;
   });
@@ -59,7 +63,7 @@ export function apartBound(setting: Setting, place: Int32Array, apart: Int32Arra
   if (apart.length < 2 || apart.length > MOST_APART) return Math.min(1, apart.length);
   // Most pairs hold more of some demand's servers than it can spare, and need no traversal.
   const clashes = new Uint8Array(apart.length ** 2);
-  for (let demand = 0; demand < demands.ids.length; demand++) {
+  for (let demand = 0; demand < demands.need.length; demand++) {
     const [holders = [], spare = 0] = sparesOf(setting, demand) ?? [];
     const held = new Map<number, number>();
     for (const block of holders) if (numberOf.has(block)) held.set(block, (held.get(block) ?? 0) + 1);
@@ -67,7 +71,7 @@ export function apartBound(setting: Setting, place: Int32Array, apart: Int32Arra
       for (const [b, more] of held)
         if (many + more > spare) clashes[(numberOf.get(a) as number) * apart.length + (numberOf.get(b) as number)] = 1;
   }
-  const size = nodes.ids.length + links.items.length + demands.servedBy.items.length;
+  const size = nodes.block.length + links.items.length + demands.servedBy.items.length;
   for (let [a, work] = [0, 0]; a < apart.length; a++) {
     for (let b = 0; b < a; b++) {
       if (clashes[a * apart.length + b]) continue;

@@ -1,12 +1,18 @@
-import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { type Adjacency, type Network, toAmount } from '@servicecut/network';
+import { type PackedIds, packedIdsOf } from '@servicecut/network/internal';
+import { orderById } from './id-order.js';
+import { createSha256 } from './sha256.js';
 
 const DOMAIN = 'servicecut network 1';
+/** A longer row is sorted by the engine, and insertion then has nothing to do. */
+const SHORT_ROW = 32;
+/** The largest count that takes one byte. */
+const SMALL_COUNT = 0x7f;
 
 /** Feeds SHA-256 through a buffer, because its cost per call is high. */
 class CanonicalWriter {
-  readonly #hash = sha256.create();
+  readonly #hash = createSha256();
   readonly #bytes = new Uint8Array(1 << 16);
   readonly #view = new DataView(this.#bytes.buffer);
   #length = 0;
@@ -15,7 +21,7 @@ class CanonicalWriter {
   count(value: number): void {
     if (this.#length > this.#bytes.length - 8) this.#flush();
     let rest = value;
-    for (; rest > 0x7f; rest >>>= 7) this.#bytes[this.#length++] = rest | 0x80;
+    for (; rest > SMALL_COUNT; rest >>>= 7) this.#bytes[this.#length++] = rest | 0x80;
     this.#bytes[this.#length++] = rest;
   }
 
@@ -31,6 +37,18 @@ class CanonicalWriter {
     for (let at = 0; at < value.length; at++) this.count(value.charCodeAt(at));
   }
 
+  /** As {@link text}. In short, plain ASCII each count is one byte, so the id is simply copied. */
+  id(ids: PackedIds, index: number): void {
+    if (this.#length > this.#bytes.length - 2 * SMALL_COUNT) this.#flush();
+    const length = ids.sizeOf(index) <= SMALL_COUNT ? ids.copyPlain(index, this.#view, this.#length + 1) : -1;
+    if (length < 0) {
+      this.text(ids.at(index));
+      return;
+    }
+    this.#bytes[this.#length] = length;
+    this.#length += 1 + length;
+  }
+
   finish(): string {
     this.#flush();
     return bytesToHex(this.#hash.digest());
@@ -42,49 +60,74 @@ class CanonicalWriter {
   }
 }
 
-function orderById(ids: readonly string[]): number[] {
-  return Array.from(ids.keys()).sort((a, b) => (ids[a] < ids[b] ? -1 : 1));
+/** Each row as a set of nodes: their places in id order, counted from 1 and ascending. */
+function placesIn({ start, items }: Adjacency, place: Int32Array): Adjacency {
+  const places = new Int32Array(items.length);
+  for (let at = 0; at < items.length; at++) places[at] = place[items[at]];
+  for (let row = 0; row + 1 < start.length; row++) {
+    const from = start[row];
+    const to = start[row + 1];
+    if (to - from > SHORT_ROW) places.subarray(from, to).sort();
+    for (let next = from + 1; next < to; next++) {
+      const value = places[next];
+      let at = next;
+      for (; at > from && places[at - 1] > value; at--) places[at] = places[at - 1];
+      places[at] = value;
+    }
+  }
+  return { start, items: places };
 }
 
-/** Writes one row as a set of nodes, by their places in id order. */
-function writeNodeSet(out: CanonicalWriter, { start, items }: Adjacency, row: number, place: Int32Array): void {
-  const places: number[] = [];
-  for (let at = start[row]; at < start[row + 1]; at++) places.push(place[items[at]]);
-  if (places.length > 1) places.sort((a, b) => a - b);
-  for (let at = 0; at < places.length; at++) if (at === 0 || places[at] !== places[at - 1]) out.count(places[at] + 1);
+function writeSet(out: CanonicalWriter, { start, items }: Adjacency, row: number): void {
+  for (let at = start[row]; at < start[row + 1]; at++)
+    if (at === start[row] || items[at] !== items[at - 1]) out.count(items[at]);
   out.count(0);
+}
+
+/** Returns each node's place. */
+function writeNodes(out: CanonicalWriter, { nodes, blocks, links, locationCount }: Network): Int32Array {
+  const [ids, blockIds] = [nodes, blocks].map(packedIdsOf);
+  const order = orderById(ids);
+  const place = new Int32Array(order.length);
+  for (let at = 0; at < order.length; at++) place[order[at]] = at + 1;
+  const linked = placesIn(links, place);
+  out.count(order.length);
+  for (let at = 0; at < order.length; at++) {
+    const node = order[at];
+    out.id(ids, node);
+    out.count(node >= locationCount ? 4 : nodes.resident[node] + 2 * nodes.protected[node]);
+    if (node < locationCount) {
+      out.id(blockIds, nodes.block[node]);
+      out.amount(toAmount(nodes.size, nodes.size.units[node]));
+      out.amount(toAmount(blocks.cost, blocks.cost.units[nodes.block[node]]));
+    }
+    writeSet(out, linked, node);
+  }
+  return place;
+}
+
+function writeDemands(out: CanonicalWriter, { demands }: Network, place: Int32Array): void {
+  const ids = packedIdsOf(demands);
+  const order = orderById(ids);
+  const servers = placesIn(demands.servedBy, place);
+  out.count(order.length);
+  for (let at = 0; at < order.length; at++) {
+    const demand = order[at];
+    out.id(ids, demand);
+    out.count(demands.protected[demand]);
+    out.count(demands.need[demand]);
+    out.amount(toAmount(demands.weight, demands.weight.units[demand]));
+    writeSet(out, servers, demand);
+  }
 }
 
 /**
  * SHA-256 of a network's canonical form, in hex. Order, layout, spelt-out defaults and repeated links do not
  * change it; anything else does. The form is given in docs/certificates.md.
  */
-export function networkDigest({ nodes, blocks, links, demands, locationCount }: Network): string {
+export function networkDigest(network: Network): string {
   const out = new CanonicalWriter();
-  const order = orderById(nodes.ids);
-  const place = new Int32Array(order.length);
-  order.forEach((node, index) => {
-    place[node] = index;
-  });
   out.text(DOMAIN);
-  out.count(order.length);
-  for (const node of order) {
-    out.text(nodes.ids[node]);
-    out.count(node >= locationCount ? 4 : nodes.resident[node] + 2 * nodes.protected[node]);
-    if (node < locationCount) {
-      out.text(blocks.ids[nodes.block[node]]);
-      out.amount(toAmount(nodes.size, nodes.size.units[node]));
-      out.amount(toAmount(blocks.cost, blocks.cost.units[nodes.block[node]]));
-    }
-    writeNodeSet(out, links, node, place);
-  }
-  out.count(demands.ids.length);
-  for (const demand of orderById(demands.ids)) {
-    out.text(demands.ids[demand]);
-    out.count(demands.protected[demand]);
-    out.count(demands.need[demand]);
-    out.amount(toAmount(demands.weight, demands.weight.units[demand]));
-    writeNodeSet(out, demands.servedBy, demand, place);
-  }
+  writeDemands(out, network, writeNodes(out, network));
   return out.finish();
 }

@@ -3,6 +3,7 @@ import { badArgument } from '@servicecut/errors';
 import { checkObject } from '@servicecut/errors/internal';
 import { labelsFor, priceBlocks } from '@servicecut/impact';
 import { blockPerLocation, findIndices, type Network, toAmount } from '@servicecut/network';
+import { idAt } from '@servicecut/network/internal';
 import { Deadline, type SearchOptions } from '../deadline.js';
 import { NO_OBSTACLES, type Obstacles, obstaclesTo, sortedIds } from '../obstacles.js';
 import { Trials } from '../trial.js';
@@ -63,7 +64,7 @@ async function search(trials: Trials, targets: number[], deadline: Deadline): Pr
   }
   const found = new CutSearch(trials, region, evictable, deadline);
   await found.run();
-  const protectedDemands = Array.from(found.obstacles, (demand) => network.demands.ids[demand]);
+  const protectedDemands = Array.from(found.obstacles, (demand) => idAt(network.demands, demand));
   return { ...found, obstacles: found.best ? NO_OBSTACLES : { protectedDemands, protectedLocations: [] } };
 }
 
@@ -88,7 +89,7 @@ export async function cut(given: Network, options: CutOptions): Promise<CutPlan>
   const trial = best && trials.run(best);
   const least = Math.min(bound, bestCost);
   const claimed = {
-    targets: nodes.map((node) => network.nodes.ids[node]),
+    targets: nodes.map((node) => idAt(network.nodes, node)),
     by,
     evict: best ? sortedIds(network, best) : null,
     cost: best ? toAmount(network.blocks.cost, bestCost) : null,

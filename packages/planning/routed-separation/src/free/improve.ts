@@ -33,7 +33,7 @@ class Improver {
 
   async run(): Promise<void> {
     const { nodes, links, demands } = this.#problem.trials.network;
-    const entries = nodes.ids.length + links.items.length + demands.servedBy.items.length;
+    const entries = nodes.block.length + links.items.length + demands.servedBy.items.length;
     if (this.#problem.eligible.length <= MOST_EXHAUSTIVE_BLOCKS) return this.#besideExhaustiveSearch();
     if (entries <= MOST_PROGRAM_ENTRIES) await this.#besideSolver();
     while (this.#isOpen) await this.#slice();

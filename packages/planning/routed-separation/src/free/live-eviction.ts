@@ -52,7 +52,7 @@ export class LiveEviction {
 
   constructor({ network, incoming }: Trials) {
     const { nodes, links, demands, blocks, locationCount } = network;
-    const count = nodes.ids.length;
+    const count = nodes.block.length;
     this.evicted = new Uint8Array(blocks.ids.length);
     this.#links = links;
     this.#incoming = incoming;

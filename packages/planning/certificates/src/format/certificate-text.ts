@@ -1,0 +1,58 @@
+import { badArgument } from '@servicecut/errors';
+import { ByteWriter, networkBytes, phrase, textOf, withChanges } from '@servicecut/network/internal';
+import type { Certificate, CertificateNotes } from './certificate.js';
+import { areSentences, FORMAT, partsOf, VERSION } from './certificate-file.js';
+import { networkDigest } from './digest.js';
+
+const COMMA = phrase(',');
+
+/** Writes integers until a piece is full, and gives the index of the next. */
+function fillPiece(integers: Int32Array, from: number, out: ByteWriter): number {
+  let at = from;
+  for (; at < integers.length && !out.isFull; at++) {
+    if (at > 0) out.phrase(COMMA);
+    out.number(integers[at]);
+  }
+  return at;
+}
+
+function* evidenceBytes(value: unknown, out: ByteWriter): Generator<Uint8Array> {
+  if (value instanceof Int32Array) {
+    out.text('[');
+    for (let at = fillPiece(value, 0, out); at < value.length; at = fillPiece(value, at, out)) yield out.take();
+    out.text(']');
+  } else if (typeof value === 'object' && value !== null && !Array.isArray(value)) {
+    out.text('{');
+    for (const [index, [field, part]] of Object.entries(value).entries()) {
+      out.text(`${index > 0 ? ',' : ''}\n"${field}": `);
+      yield* evidenceBytes(part, out);
+    }
+    out.text('\n}');
+  } else {
+    out.text(`${JSON.stringify(value)}`);
+  }
+}
+
+/** {@link certificateText} as UTF-8, which is the quicker way to write a file. */
+export function* certificateBytes(certificate: Certificate, notes?: CertificateNotes): Generator<Uint8Array> {
+  const { network, claim, evidence } = partsOf(certificate);
+  const { assumptions, warnings } = notes ?? { assumptions: network.replicaMap?.assumptions ?? [], warnings: [] };
+  if (!areSentences(assumptions) || !areSentences(warnings))
+    throw badArgument('notes', 'two lists of sentences', notes);
+  const out = new ByteWriter();
+  out.text(`{\n"format": "${FORMAT}",\n"version": ${VERSION},\n"claim": ${JSON.stringify(claim)},\n`);
+  out.text(`"assumptions": ${JSON.stringify(assumptions)},\n"warnings": ${JSON.stringify(warnings)},\n`);
+  out.text(`"networkSha256": "${networkDigest(network)}",\n"network": `);
+  yield out.take();
+  // The digest does not cover labels or a replica map's facts, so a certificate does not carry them.
+  yield* networkBytes({ ...network, nodes: withChanges(network.nodes, { labels: undefined }), replicaMap: undefined });
+  out.text(',\n"evidence": ');
+  yield* evidenceBytes(evidence, out);
+  out.text('\n}\n');
+  yield out.take();
+}
+
+/** The JSON text of a certificate file, in pieces so that a large one is never held whole. */
+export function* certificateText(certificate: Certificate, notes?: CertificateNotes): Generator<string> {
+  yield* textOf(certificateBytes(certificate, notes));
+}
