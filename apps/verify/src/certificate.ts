@@ -1,7 +1,7 @@
 import { verifyCertificateFile } from '@servicecut/certificates';
 import { openNetwork } from '@servicecut/command-line/actions';
 import { quote, within } from '@servicecut/errors';
-import { loadJson } from '@servicecut/formats/node';
+import { loadCertificate } from '@servicecut/formats/node';
 import type { Network } from '@servicecut/network';
 import { labelsOf } from '@servicecut/network/internal';
 import type { Outcome, VerifyFlags } from './outcome.js';
@@ -16,7 +16,7 @@ function labelsIn(sentence: string, network: Network): string[] {
 
 export async function verifyCertificateAt(path: string, flags: VerifyFlags): Promise<Outcome> {
   const network = flags.network === undefined ? undefined : await openNetwork(flags.network, flags);
-  const json = await loadJson(path);
+  const json = await loadCertificate(path);
   const verdict = within(path, () => verifyCertificateFile(json, { network }));
   return {
     verdict,

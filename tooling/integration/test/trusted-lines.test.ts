@@ -5,14 +5,17 @@ import { expect, test } from 'vitest';
 import { SOURCE } from '../../config/source.js';
 import { ROOT } from '../../testing/commands.js';
 
-test('the docs name every package that a checker runs, with its lines to within a tenth', async () => {
+const CHECKER = "export { verifyCertificateFile } from './packages/planning/certificates/src/index.ts';";
+const READER = "export { loadCertificate } from './packages/support/formats/src/node.ts';";
+
+/** The lines of each package's files that a program runs. */
+async function linesRunBy(contents) {
   const { metafile } = await build({
-    stdin: {
-      contents: "export { verifyCertificateFile } from './packages/planning/certificates/src/index.ts'",
-      resolveDir: ROOT,
-    },
+    stdin: { contents, resolveDir: ROOT },
     absWorkingDir: ROOT,
     conditions: [SOURCE],
+    platform: 'node',
+    format: 'esm',
     bundle: true,
     write: false,
     metafile: true,
@@ -23,13 +26,21 @@ test('the docs name every package that a checker runs, with its lines to within 
     const name = file.split('/')[2];
     counted[name] = (counted[name] ?? 0) + readFileSync(join(ROOT, file), 'utf8').split('\n').length - 1;
   }
-  const stated = readFileSync(join(ROOT, 'docs/certificates.md'), 'utf8').matchAll(
-    /^\| `([a-z]+)`(?:, shared)? +\| +([\d,]+) \|$/gm,
+  return counted;
+}
+
+test.each([
+  ['parsed JSON', 0, CHECKER],
+  ['a file', 1, CHECKER + READER],
+])('the docs name every package that checks %s, with its lines to within a tenth', async (_, column, program) => {
+  const counted = await linesRunBy(program);
+  const rows = readFileSync(join(ROOT, 'docs/certificates.md'), 'utf8').matchAll(
+    /^\| `([a-z]+)`(?:, shared)? +\| +([\d,]*) \| +([\d,]+) \|$/gm,
   );
-  const ratios = Object.fromEntries(
-    Array.from(stated, ([, name, lines]) => [name, counted[name] / Number(lines.replace(',', ''))]),
+  const stated = Array.from(rows, ([, name, ...lines]) => [name, Number(lines[column].replace(',', ''))]).filter(
+    ([, lines]) => lines > 0,
   );
-  expect(Object.keys(ratios).sort()).toEqual(Object.keys(counted).sort());
-  for (const [name, ratio] of Object.entries(ratios))
-    expect(Math.abs(ratio - 1), `${name} has ${counted[name]} lines`).toBeLessThan(0.1);
+  expect(stated.map(([name]) => name).sort(), JSON.stringify(counted)).toEqual(Object.keys(counted).sort());
+  for (const [name, lines] of stated)
+    expect(Math.abs(counted[name] / lines - 1), `${name} has ${counted[name]} lines`).toBeLessThan(0.1);
 });

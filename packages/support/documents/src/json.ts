@@ -7,8 +7,11 @@ const [QUOTE, BACKSLASH, COLON, OPEN_BRACE, CLOSE_BRACE] = [...'"\\:{}'].map((ma
 /** Square brackets differ from braces in this bit alone. */
 const BRACE_BIT = 0x20;
 
+/** Names a place in the text, by default as its own line and column. */
+type PlaceOf = (offset: number) => string;
+
 /** Counts the fields in the text, and refuses deep nesting before any parser meets it. */
-function countWrittenFields(text: string): number {
+function countWrittenFields(text: string, placeOf: PlaceOf = (at) => placeAt(text, at)): number {
   let fields = 0;
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
@@ -21,7 +24,7 @@ function countWrittenFields(text: string): number {
       }
     } else if (code === COLON) fields++;
     else if ((code | BRACE_BIT) === CLOSE_BRACE) depth--;
-    else if ((code | BRACE_BIT) === OPEN_BRACE && ++depth > MOST_NESTING) refuseNesting(placeAt(text, at));
+    else if ((code | BRACE_BIT) === OPEN_BRACE && ++depth > MOST_NESTING) refuseNesting(placeOf(at));
   }
   return fields;
 }
@@ -39,7 +42,7 @@ function countParsedFields(value: unknown): number {
 }
 
 /** The slow reading, used only to say what is wrong and where. */
-function explainFault(text: string): never {
+function explainFault(text: string, placeOf: PlaceOf = (at) => placeAt(text, at)): never {
   const open: Set<string>[] = [];
   visit(
     text,
@@ -48,14 +51,14 @@ function explainFault(text: string): never {
       onObjectEnd: () => void open.pop(),
       onObjectProperty(field, offset) {
         const seen = open[open.length - 1];
-        if (seen.has(field)) refuse(placeAt(text, offset), `the field ${quote(field)} is given twice`, 'Keep one');
+        if (seen.has(field)) refuse(placeOf(offset), `the field ${quote(field)} is given twice`, 'Keep one');
         seen.add(field);
       },
       onError(code, offset, length) {
         const fault = printParseErrorCode(code)
           .replace(/\B[A-Z]/g, ' $&')
           .toLowerCase();
-        const place = placeAt(text, offset);
+        const place = placeOf(offset);
         if (offset + length >= text.trimEnd().length && !/[\]}]\s*$/.test(text.slice(offset))) {
           refuse(place, `the JSON stops early (${fault})`, 'The file looks cut off: copy or export it again');
         }
@@ -69,15 +72,15 @@ function explainFault(text: string): never {
 }
 
 /** `JSON.parse`, but with a nesting limit, errors that give the line, and no silent choice between repeated fields. */
-export function parseJson(text: string): unknown {
-  const written = countWrittenFields(text);
+export function parseJson(text: string, placeOf?: PlaceOf): unknown {
+  const written = countWrittenFields(text, placeOf);
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch {
-    explainFault(text);
+    explainFault(text, placeOf);
   }
-  return countParsedFields(value) === written ? value : explainFault(text);
+  return countParsedFields(value) === written ? value : explainFault(text, placeOf);
 }
 
 /** Enough to refuse a file that is nothing but brackets, before a parser spends memory on it. */

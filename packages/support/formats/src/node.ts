@@ -1,5 +1,12 @@
 export { explainIoError } from './node/io-error.js';
-export { type LoadNetworkOptions, loadDemandTrace, loadInputs, loadJson, loadNetwork } from './node/load.js';
+export {
+  type LoadNetworkOptions,
+  loadCertificate,
+  loadDemandTrace,
+  loadInputs,
+  loadJson,
+  loadNetwork,
+} from './node/load.js';
 export { loadPlacementTrace } from './node/load-placement-trace.js';
 export { loadModelConfig, loadPrefixLog, loadPrefixTrace } from './node/load-prompts.js';
 export { loadTrace } from './node/load-trace.js';

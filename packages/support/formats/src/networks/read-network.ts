@@ -3,6 +3,10 @@ import { guardShortItems, type Recognised, recognise, SYSTEMS } from '@servicecu
 import { refuse, Source, type Warn } from '@servicecut/documents';
 import { badArgument, quote, ServicecutError, within } from '@servicecut/errors';
 import { createNetwork, graphToNetworkFile, type Network, type NetworkFile, toNetworkFile } from '@servicecut/network';
+import { everyDemandProtected, type ScannedNetwork } from '@servicecut/network/internal';
+import { sourceOf } from '../scan/byte-source.js';
+import { scan } from '../scan/scan.js';
+import { NETWORK_SCANNER } from '../scan/scan-network.js';
 import { decodeText } from '../text/decode.js';
 import { Adjustments } from './adjustments.js';
 import { detectFormat, refuseUnreadable } from './detect.js';
@@ -23,20 +27,20 @@ export interface Reading {
   readonly warnings: readonly string[];
 }
 
+/** A network file that has been read from its bytes. */
+interface ScannedInput {
+  readonly name: string;
+  readonly scanned: ScannedNetwork;
+}
+
+function refuseUnusedByNetworkFile(options: ReadNetworkOptions): void {
+  const unused = ['origin', 'undirected', 'blockBy', 'weightBy', 'sizeBy', 'need', 'tree', 'allowNoSpare'] as const;
+  refuseUnused(options, 'a network file', ...unused);
+}
+
 function fileOf(source: Source, format: NetworkFileFormat | GraphFormat, options: ReadNetworkOptions): NetworkFile {
   if (format.kind === 'network') {
-    refuseUnused(
-      options,
-      'a network file',
-      'origin',
-      'undirected',
-      'blockBy',
-      'weightBy',
-      'sizeBy',
-      'need',
-      'tree',
-      'allowNoSpare',
-    );
+    refuseUnusedByNetworkFile(options);
     return format.read(source);
   }
   refuseUnused(options, 'a graph', 'need', 'tree', 'allowNoSpare');
@@ -48,19 +52,29 @@ function fileOf(source: Source, format: NetworkFileFormat | GraphFormat, options
   return graphToNetworkFile(graph, { ...options, origin, onWarning: source.warn });
 }
 
-function readFile(source: Source, format: NetworkFileFormat | GraphFormat, adjustments: Adjustments): Network {
-  let network = within(source.name, () => createNetwork(fileOf(source, format, adjustments.rest)));
+/** The network that `create` makes of a file, as the tables and flags beside it change it. */
+function adjusted(name: string, isGraph: boolean, adjustments: Adjustments, create: () => Network): Network {
+  let network = within(name, create);
   if (adjustments.changeLocations || adjustments.changeDemands) {
     const file = toNetworkFile(network);
-    adjustments.toLocations(file, format.kind === 'graph');
-    adjustments.toDemands(file, format.kind === 'graph');
-    network = within(adjustments.place ?? source.name, () => createNetwork(file));
+    adjustments.toLocations(file, isGraph);
+    adjustments.toDemands(file, isGraph);
+    network = within(adjustments.place ?? name, () => createNetwork(file));
     if (network.replicaMap) network = guardShortItems(network);
   }
-  const { demands } = network;
-  return adjustments.rest.protectAll
-    ? { ...network, demands: { ...demands, protected: demands.protected.map(() => 1) } }
-    : network;
+  return adjustments.rest.protectAll ? everyDemandProtected(network) : network;
+}
+
+function readFile(source: Source, format: NetworkFileFormat | GraphFormat, adjustments: Adjustments): Network {
+  const create = (): Network => createNetwork(fileOf(source, format, adjustments.rest));
+  return adjusted(source.name, format.kind === 'graph', adjustments, create);
+}
+
+function readScanned({ name, scanned }: ScannedInput, adjustments: Adjustments): Network {
+  return adjusted(name, false, adjustments, () => {
+    refuseUnusedByNetworkFile(adjustments.rest);
+    return scanned.open();
+  });
 }
 
 /** Sorts the files into a cluster's exports and the rest. `--format` speaks of the main inputs, never of `--tree`. */
@@ -127,6 +141,21 @@ export function readInputs(inputs: readonly NamedInput[], options: ReadNetworkOp
   if (!Array.isArray(inputs) || inputs.length === 0 || !inputs.every((input) => isContent(input?.content)))
     throw badArgument('inputs', 'a list of { name, content }', inputs);
   checkOptions(options);
+  const [{ name, content }] = inputs;
+  const found =
+    content instanceof Uint8Array &&
+    mayBeScanned(inputs.length, options) &&
+    within(name, () => scan(sourceOf([content]), NETWORK_SCANNER));
+  return readingOf(found ? { name, scanned: found.value } : inputs, options);
+}
+
+/** Whether the inputs might be a network file, which is quickest read from its bytes. */
+export function mayBeScanned(inputCount: number, { format, tree }: { format?: string; tree?: unknown }): boolean {
+  return inputCount === 1 && tree === undefined && (format === undefined || format === 'network');
+}
+
+/** As {@link readInputs}, once the arguments are checked and any scan is over. */
+export function readingOf(inputs: readonly NamedInput[] | ScannedInput, options: ReadNetworkOptions): Reading {
   const warnings: string[] = [];
   const warn = (message: string): void => {
     warnings.push(message);
@@ -139,11 +168,14 @@ export function readInputs(inputs: readonly NamedInput[], options: ReadNetworkOp
     return new Source(name, text, about);
   };
   const adjustments = new Adjustments(options, open);
-  const { network, cluster } = read(inputs.map(open), options.tree && open(options.tree), adjustments, warn);
+  const { network, cluster } =
+    'scanned' in inputs
+      ? { network: readScanned(inputs, adjustments), cluster: undefined }
+      : read(inputs.map(open), options.tree && open(options.tree), adjustments, warn);
   for (const { problem, fix, onlyRemoval } of network.replicaMap?.unknowns ?? [])
     if (!onlyRemoval) warn(`${problem}. ${fix}`);
-  if (network.demands.ids.length === 0 && !network.replicaMap)
-    warn(`${inputs[0].name}: the network has no demands, so every impact is 0`);
+  if (network.demands.need.length === 0 && !network.replicaMap)
+    warn(`${('scanned' in inputs ? inputs : inputs[0]).name}: the network has no demands, so every impact is 0`);
   return {
     network,
     cluster,

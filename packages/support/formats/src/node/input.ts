@@ -66,7 +66,7 @@ export async function* streamInput(path: string, { onStored, onProgress }: Liste
 async function readPlainFile(path: string): Promise<Uint8Array | undefined> {
   const file = await open(path);
   try {
-    if ((await file.stat()).size > MOST_FILE_BYTES) throw tooLarge();
+    checkFileSize((await file.stat()).size);
     const { buffer } = await file.read(Buffer.alloc(MAGIC_BYTES), 0, MAGIC_BYTES, 0);
     return decompressorFor(buffer) ? undefined : await file.readFile();
   } finally {
@@ -74,7 +74,15 @@ async function readPlainFile(path: string): Promise<Uint8Array | undefined> {
   }
 }
 
-async function readStream(path: string): Promise<Uint8Array> {
+function checkFileSize(size: number): void {
+  if (size > MOST_FILE_BYTES) throw tooLarge();
+}
+
+/** All of {@link streamInput}. `checkSize` may refuse it, from its size so far and the chunks before the latest. */
+export async function readChunks(
+  path: string,
+  checkSize: (size: number, earlier: readonly Uint8Array[]) => void = checkFileSize,
+): Promise<Uint8Array[]> {
   const chunks: Uint8Array[] = [];
   let [stored, total] = [0, 0];
   const onStored = (bytes: number): void => {
@@ -82,7 +90,7 @@ async function readStream(path: string): Promise<Uint8Array> {
   };
   for await (const chunk of streamInput(path, { onStored })) {
     total += chunk.length;
-    if (total > MOST_FILE_BYTES) throw tooLarge();
+    checkSize(total, chunks);
     if (total > SMALL_FILE_BYTES && total > MOST_EXPANSION * stored) {
       throw new ServicecutError('limit', `the file expands more than ${MOST_EXPANSION} times`, {
         fix: 'If that is right, decompress it first',
@@ -90,14 +98,14 @@ async function readStream(path: string): Promise<Uint8Array> {
     }
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks, total);
+  return chunks;
 }
 
 /** All of {@link streamInput}, up to the size limits. */
 export async function readInput(path: string): Promise<Uint8Array> {
   try {
     const plain = path !== '-' && (await stat(path)).isFile() ? await readPlainFile(path) : undefined;
-    return plain ?? (await readStream(path));
+    return plain ?? Buffer.concat(await readChunks(path));
   } catch (error) {
     throw inputError(error, path);
   }

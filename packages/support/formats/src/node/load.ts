@@ -2,13 +2,17 @@ import { parseJson, refuse } from '@servicecut/documents';
 import { badArgument, within } from '@servicecut/errors';
 import { checkList, checkObject } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
-import type { NamedInput, ReadNetworkOptions } from '../networks/options.js';
-import { type Reading, readInputs } from '../networks/read-network.js';
+import type { ScannedNetwork } from '@servicecut/network/internal';
+import { checkOptions, type NamedInput, type ReadNetworkOptions } from '../networks/options.js';
+import { mayBeScanned, type Reading, readInputs, readingOf } from '../networks/read-network.js';
 import { TrafficCounter } from '../networks/traffic.js';
+import { CERTIFICATE_SCANNER } from '../scan/scan-certificate.js';
+import { NETWORK_SCANNER } from '../scan/scan-network.js';
 import { decodeText } from '../text/decode.js';
 import { streamLines } from '../text/lines.js';
 import { readDemandTrace } from '../traces/demand-trace.js';
 import { inputError, nameOfInput, readInput, streamInput } from './input.js';
+import { type Scanned, scanInput } from './scan-input.js';
 
 /** As {@link ReadNetworkOptions}, but with paths where that has content. */
 export interface LoadNetworkOptions extends Omit<ReadNetworkOptions, 'locations' | 'demands' | 'tree' | 'name'> {
@@ -34,6 +38,11 @@ async function weighByTraffic(network: Network, path: string, options: LoadNetwo
   }
 }
 
+function readFound(name: string, found: Scanned<ScannedNetwork>, options: ReadNetworkOptions): Reading {
+  checkOptions(options);
+  return readingOf('bytes' in found ? [{ name, content: found.bytes }] : { name, scanned: found.value }, options);
+}
+
 /**
  * Reads a network from a file, or a cluster from its exports in any order. A file may be compressed, or a pipe, or
  * standard input for `-`. Errors name the file.
@@ -54,14 +63,16 @@ export async function loadInputs(paths: readonly string[], options: LoadNetworkO
   const beside = async (path?: string): Promise<NamedInput | undefined> =>
     path === undefined ? undefined : open(path);
   const inputs: NamedInput[] = [];
-  for (const path of paths) inputs.push(await open(path));
-  const reading = readInputs(inputs, {
+  const found = mayBeScanned(paths.length, options) ? await scanInput(paths[0], NETWORK_SCANNER) : undefined;
+  if (!found) for (const path of paths) inputs.push(await open(path));
+  const rest = {
     ...options,
     weightBy: options.requests === undefined ? options.weightBy : undefined,
     locations: await beside(options.locations),
     demands: await beside(options.demands),
     tree: await beside(options.tree),
-  });
+  };
+  const reading = found ? readFound(nameOfInput(paths[0]), found, rest) : readInputs(inputs, rest);
   if (options.requests === undefined) return reading;
   const warnings = [...reading.warnings];
   const onWarning = (message: string): void => {
@@ -88,8 +99,17 @@ export async function loadDemandTrace(path: string, network: Network): Promise<s
   return within(nameOfInput(path), () => readDemandTrace(decodeText(bytes), network));
 }
 
-/** Reads a JSON file, such as a certificate, with the same care as {@link loadNetwork}. */
+/** Reads a JSON file with the same care as {@link loadNetwork}. */
 export async function loadJson(path: string): Promise<unknown> {
   const bytes = await readInput(path);
   return within(nameOfInput(path), () => parseJson(decodeText(bytes)));
+}
+
+/**
+ * Reads a certificate file for `verifyCertificateFile`, which gives the same verdict as on {@link loadJson}'s result.
+ * This is several times as fast, and takes larger files. Its network and evidence are not plain JSON.
+ */
+export async function loadCertificate(path: string): Promise<unknown> {
+  const found = await scanInput(path, CERTIFICATE_SCANNER);
+  return 'value' in found ? found.value : within(nameOfInput(path), () => parseJson(decodeText(found.bytes)));
 }

@@ -69,8 +69,11 @@ export function decodeText(bytes: Uint8Array, onWarning?: Warn): string {
   return text.slice(text.startsWith('\ufeff') ? 1 : 0, text.endsWith('\x1a') ? -1 : undefined);
 }
 
-export function tooLarge(): ServicecutError {
-  return new ServicecutError('limit', `the file holds more than ${MOST_FILE_BYTES / 2 ** 20} MiB`, {
-    fix: 'Split it, or build the network from a program',
+export function tooLarge(mostBytes: number = MOST_FILE_BYTES): ServicecutError {
+  const fix = 'Split it, or build the network from a program';
+  if (mostBytes > MOST_FILE_BYTES)
+    return new ServicecutError('limit', `the file holds more than ${mostBytes / 2 ** 30} GiB`, { fix });
+  return new ServicecutError('limit', `the file holds more than ${mostBytes / 2 ** 20} MiB`, {
+    fix: `${fix}. Only a network file in JSON or a certificate, given alone and saved as UTF-8 or UTF-16, may be larger`,
   });
 }

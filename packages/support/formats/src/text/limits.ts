@@ -1,6 +1,11 @@
 /** Bytes of a file that is read whole, before or after decompression. V8's longest string is just above this. */
 export const MOST_FILE_BYTES = 500 * 2 ** 20;
 
+/** A network file in JSON is never made into a string. Ten million locations take about 1.3 GB. */
+export const MOST_NETWORK_BYTES = 2 * 2 ** 30;
+/** A certificate holds its network, one entry a line, and the evidence. */
+export const MOST_CERTIFICATE_BYTES = 2 * MOST_NETWORK_BYTES;
+
 /** Past this size, a compressed file may expand at most so many times. Real exports expand 5 to 50 times. */
 export const SMALL_FILE_BYTES = 32 * 2 ** 20;
 export const MOST_EXPANSION = 100;
