@@ -11,7 +11,7 @@ import type { Figure, Suite } from './measure.js';
 import { plansSuite } from './plans.js';
 import { prefixSuite } from './prefix.js';
 import { pricingSuite } from './pricing.js';
-import { rankCommandSuite } from './rank-command.js';
+import { rankCommandSuite, tenMillionSuite } from './rank-command.js';
 import { sampledCurveSuite } from './sampled-curve.js';
 import { startUpSuite } from './start-up.js';
 import { streamSuite } from './stream.js';
@@ -23,6 +23,7 @@ const SUITES: Record<string, Suite> = {
   'start-up': startUpSuite,
   pricing: pricingSuite,
   rank: rankCommandSuite,
+  'ten-million': tenMillionSuite,
   clusters: clustersSuite,
   depth: depthSuite,
   plans: plansSuite,
