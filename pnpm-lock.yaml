@@ -14,6 +14,9 @@ importers:
       '@webgpu/types':
         specifier: ^0.1.72
         version: 0.1.74
+      devalue:
+        specifier: ^5.9.4
+        version: 5.9.4
       fast-string-width:
         specifier: ^3.0.2
         version: 3.0.2
@@ -96,9 +99,6 @@ importers:
       bentocache:
         specifier: ^1.6.1
         version: 1.6.1(ioredis@5.11.1)
-      devalue:
-        specifier: ^5.9.4
-        version: 5.9.4
       esbuild:
         specifier: ~0.27.7
         version: 0.27.7

@@ -1,4 +1,4 @@
-// Native baseline for the stream accumulator (docs/stream.md), one thread.
+// Native baseline for the stream accumulator (docs/reference/stream.md), one thread.
 //   gcc -O3 -march=native -mprefer-vector-width=256 accumulate.c -o accumulate    (or 512)
 //   ./accumulate plain|staged BLOCKS REDUNDANCY RESIDENT_FRACTION SEED PACKETS
 // "plain" is the direct loop. "staged" computes a batch without branches, so the compiler

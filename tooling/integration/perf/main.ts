@@ -1,4 +1,4 @@
-// `pnpm perf [suite ...]`. The method is in docs/performance.md.
+// `pnpm perf [suite ...]`. The method is in docs/reference/performance.md.
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { cacheSuite } from './cache.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { EXAMPLE } from '../../testing/commands.js';
+import { EXAMPLE, ROOT } from '../../testing/commands.js';
 import { shellIn } from './shell.js';
 
 /** Runs the three commands as installed in a project, through everything that needs WebAssembly or a worker. */
@@ -11,6 +11,12 @@ export function runMainJob(project: string): void {
   run('servicecut', 'rank', EXAMPLE, '--certificate', 'proof.json');
   assert.equal(run('servicecut-verify', 'proof.json', '--network', EXAMPLE).accepted, true);
   assert.equal(run('servicecut', 'free', EXAMPLE, '--size', '20000').optimal, true);
+
+  const cluster = ['pg-dump', 'osd-dump', 'osd-tree'].map((name) => join(ROOT, `docs/examples/ceph/${name}.json`));
+  assert.equal(run('servicecut', 'check', ...cluster, '--evict', 'store-11').safe, true);
+  const plan = run('servicecut', 'waves', ...cluster, '--only', 'store-2,store-11', '--certificate', 'waves.json');
+  assert.equal((plan.waves as unknown[]).length, 2);
+  assert.equal(run('servicecut-verify', 'waves.json', '--strict').accepted, true);
 
   const stream = (...flags: string[]): unknown =>
     run('servicecut-bench', 'stream', '--packets', '1e5', ...flags).oneParentBytes;

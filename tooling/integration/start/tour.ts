@@ -28,6 +28,13 @@ function quietBlock(): string {
 
 process.chdir(ROOT);
 mkdirSync('out', { recursive: true });
+
+const hosts: RankedBlock[] = runApp('plan', ['rank', ...CLUSTER, '--json']).json.blocks;
+const [safest, worst] = [hosts[0].id, hosts[hosts.length - 1].id];
+step(`A Ceph cluster has lost a disk. May ${worst} restart now?`, 'plan', 'check', ...CLUSTER, '--evict', worst);
+step(`May ${safest}?`, 'plan', 'check', ...CLUSTER, '--evict', safest);
+step('Plan the restart of three hosts', 'plan', 'waves', ...CLUSTER, '--only', 'store-2,store-3,store-11');
+
 step('Price every block of a CDN, and choose the safest', 'plan', 'rank', NETWORK, '--certificate', PROOF);
 const quiet = quietBlock();
 step(
@@ -40,8 +47,3 @@ step(
 );
 step('Check the choice with a program that shares no solving code', 'verify', PROOF, '--network', NETWORK);
 step('Price 4,096 blocks against a billion packets', 'bench', 'stream', '--packets', '1e9');
-
-const hosts: RankedBlock[] = runApp('plan', ['rank', ...CLUSTER, '--json']).json.blocks;
-const [safest, worst] = [hosts[0].id, hosts[hosts.length - 1].id];
-step(`A Ceph cluster has lost a disk. May ${worst} restart now?`, 'plan', 'check', ...CLUSTER, '--evict', worst);
-step(`May ${safest}?`, 'plan', 'check', ...CLUSTER, '--evict', safest);

@@ -10,8 +10,8 @@ import { workspaceMembers } from '../../testing/workspace.js';
 const pages = [
   'README.md',
   'CONTRIBUTING.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
+    .filter((name) => name.endsWith('.md') && !name.startsWith('api/'))
     .map((name) => `docs/${name}`),
   ...workspaceMembers('packages', 'apps').map(({ path }) => relative(ROOT, join(path, 'README.md'))),
 ].filter((page) => existsSync(join(ROOT, page)));
@@ -26,6 +26,14 @@ function patternOf(lines) {
     .map((piece) => piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
   return new RegExp(`^${pieces.join('[^]*')}$`);
 }
+
+const anchorsOf = (path) =>
+  Array.from(readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 
 test.each(pages)('the examples and links of %s work', (page) => {
   const text = readFileSync(join(ROOT, page), 'utf8');
@@ -47,7 +55,15 @@ test.each(pages)('the examples and links of %s work', (page) => {
       expect(stdout.replace(PROGRESS_LINES, '').trim(), command).toMatch(patternOf(printed.join('\n')));
     }
   }
-  for (const [, target] of text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
-    expect(existsSync(join(ROOT, dirname(page), target)), target).toBe(true);
+  for (const [, target, heading] of text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+    const path = target ? join(ROOT, dirname(page), target) : join(ROOT, page);
+    expect(existsSync(path), target).toBe(true);
+    if (heading) expect(anchorsOf(path), target).toContain(heading);
   }
+});
+
+test("the manual's index lists every page", () => {
+  const index = readFileSync(join(ROOT, 'docs/README.md'), 'utf8');
+  const manual = pages.filter((page) => /^docs\/.*\//.test(page));
+  expect(manual.filter((page) => !index.includes(`(${relative('docs', page)})`))).toEqual([]);
 });

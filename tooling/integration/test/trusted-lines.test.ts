@@ -34,7 +34,7 @@ test.each([
   ['a file', 1, CHECKER + READER],
 ])('the docs name every package that checks %s, with its lines to within a tenth', async (_, column, program) => {
   const counted = await linesRunBy(program);
-  const rows = readFileSync(join(ROOT, 'docs/certificates.md'), 'utf8').matchAll(
+  const rows = readFileSync(join(ROOT, 'docs/reference/certificates.md'), 'utf8').matchAll(
     /^\| `([a-z]+)`(?:, shared)? +\| +([\d,]*) \| +([\d,]+) \|$/gm,
   );
   const stated = Array.from(rows, ([, name, ...lines]) => [name, Number(lines[column].replace(',', ''))]).filter(

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 
-const MANUAL = readFileSync(new URL('../../../../docs/replication.md', import.meta.url), 'utf8');
+const MANUAL = readFileSync(new URL('../../../../docs/guides/replication.md', import.meta.url), 'utf8');
 
-/** The block of docs/replication.md that holds this text. */
+/** The block of docs/guides/replication.md that holds this text. */
 export function blockWith(text) {
   return Array.from(MANUAL.matchAll(/^```\w+\n(.*?)^```$/gms), ([, body]) => body).find((body) => body.includes(text));
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -13,7 +13,7 @@ import * as six from '../../../../tooling/testing/keyv-6.js';
 import { eventually, start } from '../../../../tooling/testing/processes.js';
 import { startRedis } from '../../../../tooling/testing/redis.js';
 import { scratchFolder } from '../../../../tooling/testing/scratch.js';
-import { LineageCache } from '../src/index.js';
+import { LineageCache, TieredCache } from '../src/index.js';
 import { tiered } from './helpers.js';
 
 const MAX_STALE_MS = 400;
@@ -108,4 +108,13 @@ test('an invalidation gets through a Redis that is full', async (context) => {
   here.delete('row');
   await eventually(() => !there.has('page'));
   expect(replicas.map(({ serving }) => serving)).toEqual([true, true]);
+});
+
+test("the guide's setup on Redis works", async (context) => {
+  const { url } = await startRedis(context);
+  const guide = readFileSync(new URL('../../../../docs/guides/tiered-cache.md', import.meta.url), 'utf8');
+  const body = /^```ts\n(.*?)^```$/ms.exec(guide)[1].replace(/^import .*$/gm, '');
+  const names = { url, Keyv, KeyvRedis, TieredCache, createReplica, redisTransport };
+  await new Function(...Object.keys(names), `return (async () => { ${body} })()`)(...Object.values(names));
+  expect(await admin(url, 'KEYS', '*user:1*')).not.toEqual([]);
 });

@@ -1,4 +1,4 @@
-// The 96 bytes with which both kinds of frame begin. The layout is in docs/benchmark-folder.md.
+// The 96 bytes with which both kinds of frame begin. The layout is in docs/reference/benchmark-folder.md.
 import { ServicecutError } from '@servicecut/errors';
 import { validateStream } from '@servicecut/replay-monoid';
 import { fault } from './faults.js';

@@ -1,4 +1,4 @@
-// The stream of docs/stream.md in AssemblyScript, a batch at a time, in short loops over rows of four-lane vectors:
+// The stream of docs/reference/stream.md in AssemblyScript, a batch at a time, in short loops over rows of four-lane vectors:
 // events, then routes, then the counters. A route may end in a sift, which drops the packets that have two resident
 // parents, since no later route can change what they count for.
 //

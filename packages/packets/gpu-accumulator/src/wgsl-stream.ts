@@ -1,4 +1,4 @@
-// The stream of docs/stream.md in WGSL, which has no 64-bit integers: a vec2u holds the low word, then the high.
+// The stream of docs/reference/stream.md in WGSL, which has no 64-bit integers: a vec2u holds the low word, then the high.
 import { GAMMA, wordsOf } from './layout.js';
 
 const literal = (value: bigint): string => `vec2u(${wordsOf(value).join('u, ')}u)`;

@@ -1,4 +1,4 @@
-// The auditor's own reading of docs/stream.md, one packet at a time. It shares nothing with the back ends.
+// The auditor's own reading of docs/reference/stream.md, one packet at a time. It shares nothing with the back ends.
 // Memory: four totals, then for each block its packets and bytes, then for each block whether it is resident.
 
 const GAMMA: u64 = 0x9e3779b97f4a7c15;

@@ -1,4 +1,4 @@
-// The stream as docs/stream.md defines it, written for clarity. Every kernel is tested against this.
+// The stream as docs/reference/stream.md defines it, written for clarity. Every kernel is tested against this.
 import { residentPpm, type Scenario } from './scenario.js';
 
 const GAMMA = 0x9e3779b97f4a7c15n;

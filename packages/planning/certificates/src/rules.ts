@@ -1,7 +1,7 @@
 import { quote, ServicecutError } from '@servicecut/errors';
 import { findIds, type Named } from '@servicecut/network/internal';
 
-/** The rules a certificate can break. docs/certificates.md says what each means. */
+/** The rules a certificate can break. docs/internals/evidence.md says what each means. */
 export const RULES = [
   'shape',
   'network-digest',

@@ -8,7 +8,7 @@ import { seededIntegers } from '../../../../tooling/testing/random.js';
 import { tiered } from '../../../../tooling/testing/shapes.js';
 import { networkDigest } from '../src/index.js';
 
-/** "The canonical form" in docs/certificates.md, word for word. */
+/** "The canonical form" in docs/reference/certificates.md, word for word. */
 function slowDigest(network) {
   const { origin, locations, links, demands, blocks = [] } = toNetworkFile(network);
   const count = (value) => (value < 128 ? [value] : [128 + (value % 128), ...count(Math.floor(value / 128))]);

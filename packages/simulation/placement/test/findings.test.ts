@@ -1,4 +1,4 @@
-// The findings of the REMARC paper, on the runs whose figures are in docs/placement.md.
+// The findings of the REMARC paper, on the runs whose figures are in docs/reference/placement.md.
 import { comparePlacements, placementWorkload, remarcTable } from '@servicecut/placement';
 import { expect, test } from 'vitest';
 

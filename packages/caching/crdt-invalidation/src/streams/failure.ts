@@ -6,11 +6,14 @@ export class Refusal extends ServicecutError {}
 /** Matched against an error's code and message, and paired with the fix. */
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/^(WRONGPASS|NOAUTH)|^ERR invalid password/, 'Check the user name and the password'],
-  [/^NOPERM|^ERR (The user executing the script|ACL failure)/, 'Grant the permissions listed in docs/replication.md'],
+  [
+    /^NOPERM|^ERR (The user executing the script|ACL failure)/,
+    'Grant the permissions listed in docs/guides/replication.md',
+  ],
   [/^DENIED/, 'Set a password, or turn protected mode off'],
   [/^WRONGTYPE/, 'Give the stream a name that nothing else uses'],
   [/^ERR (DB index|SELECT is not allowed)/, 'Choose a database that the server has'],
-  [/^ERR (unknown (sub)?command|Redis 7)/i, 'Use Redis 7.0 or later, with the commands in docs/replication.md'],
+  [/^ERR (unknown (sub)?command|Redis 7)/i, 'Use Redis 7.0 or later, with the commands in docs/guides/replication.md'],
   [/^ERR This instance has cluster support disabled/, 'Pass a Redis client in place of a Cluster'],
   [/^ERR No such master/, 'Check the name of the master'],
   [

@@ -1,4 +1,4 @@
-// What the store holds for a key. docs/tiered-cache.md explains why it is safe with only get, set and delete.
+// What the store holds for a key. docs/internals/cache-protocols.md explains why it is safe with only get, set and delete.
 
 /** A key, or null for the one source that every entry derives from. To delete that is to clear the store. */
 export type Source = string | null;

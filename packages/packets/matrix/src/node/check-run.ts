@@ -9,7 +9,7 @@ import type { MatrixPlan, Task } from '../plan.js';
 import { derivedFields, type Result } from '../result.js';
 import { frameName, unsigned } from './folder.js';
 
-/** The rules a folder can break, besides the codec's. docs/benchmark-folder.md says what each means. */
+/** The rules a folder can break, besides the codec's. docs/reference/benchmark-folder.md says what each means. */
 export type Rule =
   'manifest' | 'plan' | 'runs' | 'fields' | 'conservation' | 'residency' | 'victim' | 'audit-sample' | 'replay';
 

@@ -1,4 +1,4 @@
-// The names and small files of a benchmark folder. See docs/benchmark-folder.md.
+// The names and small files of a benchmark folder. See docs/reference/benchmark-folder.md.
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';

@@ -123,7 +123,7 @@ function writeDemands(out: CanonicalWriter, { demands }: Network, place: Int32Ar
 
 /**
  * SHA-256 of a network's canonical form, in hex. Order, layout, spelt-out defaults and repeated links do not
- * change it; anything else does. The form is given in docs/certificates.md.
+ * change it; anything else does. The form is given in docs/internals/evidence.md.
  */
 export function networkDigest(network: Network): string {
   const out = new CanonicalWriter();
