@@ -4,7 +4,7 @@ import { type ReadNetworkOptions, readNetwork } from '../src/index.js';
 import { detectTable } from '../src/networks/detect.js';
 import { refuseForeign } from '../src/networks/foreign.js';
 import { TrafficCounter } from '../src/networks/traffic.js';
-import { readTextTrace } from '../src/traces/read-trace.js';
+import { readTrace } from '../src/traces/read-trace.js';
 
 const read = (text: string, options: ReadNetworkOptions = {}) => toNetworkFile(readNetwork(text, options));
 const servers = (text: string, options: ReadNetworkOptions = { need: 1 }): string =>
@@ -227,11 +227,11 @@ describe('a line that starts like a comment', () => {
   });
 
   test('is a request of a trace', async () => {
-    async function* lines(): AsyncGenerator<string[]> {
-      yield ['time,key,size', '#N/A,alpha,1200', '#time,key,size', '2,beta,300', '3,alpha,1200'];
+    async function* lines(): AsyncGenerator<Uint8Array> {
+      yield Buffer.from('time,key,size\n#N/A,alpha,1200\n#time,key,size\n2,beta,300\n3,alpha,1200');
     }
     const ids: number[] = [];
-    for await (const batch of readTextTrace(lines(), {})) ids.push(...batch.ids);
+    for await (const batch of readTrace(lines(), {})) ids.push(...batch.ids);
     expect(ids).toEqual([0, 1, 0]);
   });
 

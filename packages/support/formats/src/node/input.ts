@@ -1,5 +1,6 @@
-import { createReadStream } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { ServicecutError } from '@servicecut/errors';
 import { type Chunks, peek } from '../text/chunks.js';
 import { tooLarge } from '../text/decode.js';
@@ -60,6 +61,36 @@ export async function* streamInput(path: string, { onStored, onProgress }: Liste
   }
   const chunks = onStored || size !== undefined ? counted() : whole;
   yield* decompress?.(chunks) ?? chunks;
+}
+
+/** Fits a core's own cache, and is a whole number of 24-byte trace records. */
+const LENT_BYTES = 24 << 14;
+
+/**
+ * As {@link streamInput}, but a chunk may be overwritten by the next. A plain file is then read on this thread into one
+ * buffer, which takes a fraction of the time that fresh memory does.
+ */
+export async function* borrowInput(path: string, { onProgress }: Pick<Listeners, 'onProgress'> = {}): Chunks {
+  const stats = path === '-' ? undefined : await stat(path);
+  if (stats?.isFile() && stats.size > LENT_BYTES) {
+    const file = openSync(path, 'r');
+    try {
+      const buffer = new Uint8Array(LENT_BYTES);
+      let length = readSync(file, buffer);
+      // Readers keep what they peek at, so the first chunk has to be enough for that.
+      if (length === LENT_BYTES && !decompressorFor(buffer)) {
+        for (let read = length; length > 0; length = readSync(file, buffer), read += length) {
+          onProgress?.(Math.min(1, read / stats.size));
+          yield buffer.subarray(0, length);
+          await setImmediate();
+        }
+        return;
+      }
+    } finally {
+      closeSync(file);
+    }
+  }
+  yield* streamInput(path, { onProgress });
 }
 
 /** An uncompressed regular file, in one read. Refuses one that is too large without reading it. */

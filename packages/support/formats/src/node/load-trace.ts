@@ -3,7 +3,7 @@ import type { TraceBatch } from '../traces/batch.js';
 import { checkTraceArguments } from '../traces/check-options.js';
 import type { TraceOptions } from '../traces/options.js';
 import { readTrace } from '../traces/read-trace.js';
-import { inputError, nameOfInput, streamInput } from './input.js';
+import { borrowInput, inputError, nameOfInput } from './input.js';
 
 /** Runs a reader over a file, naming the file in what it says, and refusing one with nothing in it. */
 export async function* readFrom<Item>(
@@ -27,6 +27,6 @@ export async function* readFrom<Item>(
 export function loadTrace(path: string, options: TraceOptions = {}): AsyncGenerator<TraceBatch> {
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, (onWarning) =>
-    readTrace(streamInput(path, { onProgress: options.onProgress }), { ...options, onWarning }),
+    readTrace(borrowInput(path, { onProgress: options.onProgress }), { ...options, onWarning }),
   );
 }

@@ -1,6 +1,6 @@
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
-import { hashNumber, hashText, NumberTable, TextTable } from './key-tables.js';
+import { hashOf, NumberTable } from './key-tables.js';
 import type { TraceReading } from './reading.js';
 
 /** Some requests. Keys are numbered from 0 in order of first appearance. */
@@ -34,6 +34,8 @@ export interface TraceSettings {
   readonly withOperations?: boolean;
   /** Whether to hash keys instead of numbering them. That takes no memory, but suits only a sampled curve. */
   readonly withHashes?: boolean;
+  /** Lets a batch be overwritten by the next, which is quicker. Not for a trace that is held, as it is for Belady. */
+  readonly reusesArrays?: boolean;
   /** Whether a table starts with a header, where that cannot be seen. */
   readonly header?: boolean;
   /** Whether to read each request's time. */
@@ -67,10 +69,9 @@ export interface Details {
 
 const NO_DETAILS: Details = {};
 
-/** Numbers keys, and gathers their requests into batches. With a page size it takes block addresses instead. */
+/** Gathers requests into batches. With a page size it takes block addresses, and numbers their pages itself. */
 export class BatchBuilder {
   readonly #options: TraceSettings;
-  readonly #texts = new TextTable();
   readonly #pages = new NumberTable();
   readonly #keys: number[] = [];
   readonly #sizes: number[] = [];
@@ -91,16 +92,7 @@ export class BatchBuilder {
     return this.#keys.length;
   }
 
-  /** How many keys of text have been numbered. */
-  get distinct(): number {
-    return this.#texts.size;
-  }
-
-  /** The key's number, or its hash if those were asked for. */
-  identify(key: string): number {
-    return this.#options.withHashes ? hashText(key) : this.#texts.intern(key);
-  }
-
+  /** Takes a key's number, or its hash if those were asked for. */
   add(identity: number, { size, time, operation, ttl }: Details = NO_DETAILS): void {
     this.#keys.push(identity);
     if (size !== undefined) this.#sizes.push(size);
@@ -123,7 +115,7 @@ export class BatchBuilder {
     const ofPage = { ...details, size: pageSize };
     for (let page = Math.floor(start / pageSize); page * pageSize < start + Math.max(size, 1); page++) {
       const high = Math.floor(page / 2 ** 32);
-      this.add(withHashes ? hashNumber(page | 0, high) : this.#pages.intern(page | 0, high), ofPage);
+      this.add(withHashes ? hashOf(page | 0, high) : this.#pages.intern(page | 0, high), ofPage);
     }
   }
 

@@ -12,6 +12,7 @@ const TYPES = {
   delimiter: 'string',
   withOperations: 'boolean',
   withHashes: 'boolean',
+  reusesArrays: 'boolean',
   onRead: 'function',
   nodeColumn: 'string',
   header: 'boolean',

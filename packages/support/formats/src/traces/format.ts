@@ -1,4 +1,5 @@
 import type { Chunks } from '../text/chunks.js';
+import type { LineSource } from '../text/lines.js';
 import type { TraceBatch, TraceSettings } from './batch.js';
 
 /** A trace of records in bytes. These are asked first, before anything is decoded. */
@@ -13,6 +14,6 @@ export interface TextFormat {
   readonly kind: 'lines';
   /** May refuse what looks like this format, but is in doubt. */
   recognise?(sample: readonly string[], options: TraceSettings): boolean;
-  /** The first batch is a whole sample. */
-  read(batches: AsyncIterable<string[]>, options: TraceSettings): AsyncIterable<TraceBatch>;
+  /** `sample` is the first lines, and `rest` has those after them. */
+  read(sample: string[], rest: LineSource, options: TraceSettings): AsyncIterable<TraceBatch>;
 }

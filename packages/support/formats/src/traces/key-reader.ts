@@ -35,17 +35,26 @@ export class KeyReader extends LineReader {
     const hasHeader = header ?? (!isLiteral && namesKey(keys[0] ?? ''));
     const isFirst = (key: string): boolean => (isLiteral ? key !== '' : key === keys[0]);
     this.#headerLine = hasHeader ? sample.findIndex((line) => isFirst(line.trim())) + 1 : 0;
+    this.plainRows = {
+      delimiter: '\n',
+      width: 1,
+      key: 0,
+      size: -1,
+      operation: -1,
+      ttl: -1,
+      onlyNumbers: this.#isNumeric,
+    };
   }
 
   protected readLine(text: string): void {
     const key = text.trim();
     if (key === '' || this.line === this.#headerLine) return;
     if (this.line <= this.#linesAbove) this.skip();
-    else if (this.#isLiteral || NUMBER.test(key)) this.batch.add(this.batch.identify(key));
+    else if (this.#isLiteral || NUMBER.test(key)) this.batch.add(this.keys.intern(key));
     else if (isBlank(key) || key === '```' || (this.#isNumeric && !LETTER_OR_DIGIT.test(key))) this.skip();
     else if (this.#isNumeric)
       this.invalid(text, 'the other keys are numbers, and this is not', ', or --format text to count it');
-    else this.batch.add(this.batch.identify(key));
+    else this.batch.add(this.keys.intern(key));
   }
 
   protected conclude(): TraceReading {

@@ -1,15 +1,30 @@
-// Both tables number keys in order of first appearance. They are open-addressed typed arrays, because a Map stops at
-// 16 million keys, and its strings would keep alive the whole chunks they were cut from.
 import { ServicecutError } from '@servicecut/errors';
-import { hashString, randomSeed } from '@servicecut/network/internal';
+import { randomSeed } from '@servicecut/network/internal';
+import tableBytes from '../../assembly/table.ts?wasm';
+import type { BatchArrays } from './arrays.js';
+import { PRINT_WORDS, type ScannedRows, Scanner } from './scanner.js';
 
 const MOST_KEYS = 2 ** 27;
-const FIRST_SLOTS = 1 << 12;
+/** Doubled until the most keys fill two thirds, it still fits WebAssembly's 4 GiB. */
+const FIRST_SLOTS = 3 << 11;
+const RECORD_WORDS = 6;
+/** The keys that are handed to the kernel at a time. */
+const AT_A_TIME = 1024;
+// Where things are in the kernel's memory.
+const IDS = 2048;
+const SIZES = IDS + 4 * AT_A_TIME;
+const KEYS = SIZES + 8 * AT_A_TIME;
+const SLOTS = KEYS + 4 * RECORD_WORDS * AT_A_TIME;
 
-function refuseMoreKeys(): never {
-  throw new ServicecutError('limit', `the trace has more than ${MOST_KEYS} distinct keys`, {
-    fix: 'Use part of it, or a sample of its keys',
-  });
+interface Kernel {
+  readonly memory: WebAssembly.Memory;
+  readonly size: WebAssembly.Global;
+  readonly sizeChanges: WebAssembly.Global;
+  open(at: number, slots: number, seedLow: number, seedHigh: number): void;
+  intern(low: number, high: number, top: number): number;
+  internPrints(prints: number, count: number, ids: number): void;
+  internRecords(records: number, count: number, ids: number, sizes: number): number;
+  double(): number;
 }
 
 function scrambled(word: number): number {
@@ -18,124 +33,113 @@ function scrambled(word: number): number {
   return twice ^ (twice >>> 16);
 }
 
-/** A 64-bit key as a fraction of 52 bits, from 0 up to 1, that is the same on every run. */
-export function hashNumber(low: number, high: number): number {
+/** A key's first two words as a fraction of 52 bits, from 0 up to 1, that is the same on every run. */
+export function hashOf(low: number, high: number): number {
   const first = scrambled(low ^ scrambled(high + 0x3c6ef372));
   return ((first >>> 0) + (scrambled(high ^ scrambled(first + 0x510e527f)) >>> 12) / 2 ** 20) / 2 ** 32;
 }
 
-export function hashText(key: string): number {
-  return hashNumber(hashString(key, 0x6a09e667), hashString(key, 0x1f83d9ab));
-}
+let compiled: WebAssembly.Module | undefined;
 
-/** 64-bit keys, as two halves. */
+/** Numbers keys of up to three words in order of first appearance. A Map would stop at 16 million. */
 export class NumberTable {
   size = 0;
-  /** Triples of low half, high half, and number + 1. */
-  #slots = new Int32Array(3 * FIRST_SLOTS);
-  #shift = 32 - Math.log2(FIRST_SLOTS);
-  readonly #seed = randomSeed();
-  #touched = 0;
+  readonly #kernel: Kernel;
+  #slots = FIRST_SLOTS;
+  #memory: Int32Array;
 
-  intern(low: number, high: number): number {
-    const slots = this.#slots;
-    let at = this.#home(low, high);
-    for (; slots[at + 2] !== 0; at = at + 3 === slots.length ? 0 : at + 3) {
-      if (slots[at] === low && slots[at + 1] === high) return slots[at + 2] - 1;
+  constructor() {
+    compiled ??= new WebAssembly.Module(tableBytes);
+    this.#kernel = new WebAssembly.Instance(compiled).exports as unknown as Kernel;
+    this.#kernel.open(SLOTS, FIRST_SLOTS, randomSeed(), randomSeed());
+    this.#memory = new Int32Array(this.#kernel.memory.buffer, 0, SLOTS / 4);
+  }
+
+  intern(low: number, high: number, top = 0): number {
+    const id = this.#kernel.intern(low, high, top);
+    if (id === this.size) this.#resize(id + 1);
+    return id;
+  }
+
+  /** The numbers of the first `count` fingerprints. */
+  internPrints(prints: Int32Array, count: number, arrays: BatchArrays): Int32Array {
+    const ids = arrays.ids(count);
+    for (let from = 0; from < count; from += AT_A_TIME) {
+      const some = Math.min(AT_A_TIME, count - from);
+      this.#memory.set(prints.subarray(PRINT_WORDS * from, PRINT_WORDS * (from + some)), KEYS / 4);
+      this.#kernel.internPrints(KEYS, some, IDS);
+      ids.set(this.#memory.subarray(IDS / 4, IDS / 4 + some), from);
+      this.#resize(this.#kernel.size.value);
     }
-    slots[at] = low;
-    slots[at + 1] = high;
-    slots[at + 2] = ++this.size;
-    if (5 * this.size > slots.length) this.#grow();
-    return this.size - 1;
+    return ids;
   }
 
-  /** Reads a key's slot and no more. A run of these overlaps its cache misses, which a run of `intern` cannot. */
-  prefetch(words: Int32Array, from: number, end: number, stride: number): void {
-    const slots = this.#slots;
-    let touched = 0;
-    for (let at = from; at < end; at += stride) touched ^= slots[this.#home(words[at], words[at + 1]) + 2];
-    this.#touched ^= touched;
-  }
-
-  #home(low: number, high: number): number {
-    const mixed = Math.imul(low ^ this.#seed ^ Math.imul(high ^ (high >>> 15) ^ this.#seed, 0x85ebca6b), 0x9e3779b1);
-    return 3 * (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> this.#shift);
-  }
-
-  #grow(): void {
-    if (this.size > MOST_KEYS) refuseMoreKeys();
-    const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
-    this.#slots = slots;
-    this.#shift--;
-    for (let from = 0; from < old.length; from += 3) {
-      if (old[from + 2] === 0) continue;
-      let at = this.#home(old[from], old[from + 1]);
-      while (slots[at + 2] !== 0) at = at + 3 === slots.length ? 0 : at + 3;
-      slots[at] = old[from];
-      slots[at + 1] = old[from + 1];
-      slots[at + 2] = old[from + 2];
+  /** The oracleGeneral records that have a size. A table that takes these can take no other keys. */
+  internRecords(words: Int32Array, arrays: BatchArrays): { ids: Int32Array; sizes: Float64Array } {
+    const ids = arrays.ids(words.length / RECORD_WORDS);
+    const sizes = arrays.sizes(ids.length);
+    let count = 0;
+    for (let from = 0; from < words.length; from += RECORD_WORDS * AT_A_TIME) {
+      const some = words.subarray(from, from + RECORD_WORDS * AT_A_TIME);
+      this.#memory.set(some, KEYS / 4);
+      const kept = this.#kernel.internRecords(KEYS, some.length / RECORD_WORDS, IDS, SIZES);
+      ids.set(this.#memory.subarray(IDS / 4, IDS / 4 + kept), count);
+      sizes.set(new Float64Array(this.#memory.buffer, SIZES, kept), count);
+      count += kept;
+      this.#resize(this.#kernel.size.value);
     }
+    return { ids: ids.subarray(0, count), sizes: sizes.subarray(0, count) };
+  }
+
+  /** The records so far whose size was not their key's last. */
+  get sizeChanges(): number {
+    return this.#kernel.sizeChanges.value;
+  }
+
+  /** Keeps the table at most two thirds full, even after the next keys. */
+  #resize(size: number): void {
+    this.size = size;
+    const fix = 'Use part of it, or ask for a curve alone with --sampled';
+    if (size > MOST_KEYS)
+      throw new ServicecutError('limit', `the trace has more than ${MOST_KEYS} distinct keys`, { fix });
+    if (2 * this.#slots >= 3 * Math.min(MOST_KEYS, size + AT_A_TIME)) return;
+    if (!this.#kernel.double())
+      throw new ServicecutError('limit', `there is no memory for more than ${size} distinct keys`, { fix });
+    this.#slots *= 2;
+    this.#memory = new Int32Array(this.#kernel.memory.buffer, 0, SLOTS / 4);
   }
 }
 
-const PAGE_UNITS = 1 << 20;
-
-/** Keys of any text. */
+/**
+ * Numbers keys of any text, or hashes them. A key is held as a 96-bit fingerprint, so a long URL takes no more room than a
+ * number. Among the most keys that a table takes, the chance that any two are taken for one is below 10^-12.
+ */
 export class TextTable {
-  size = 0;
-  /** Quadruples of hash, number + 1, page, and place in the page, where the text follows its length. */
-  #slots = new Int32Array(4 * FIRST_SLOTS);
-  readonly #pages: Uint16Array[] = [new Uint16Array(1 << 14)];
-  #filled = 0;
-  readonly #seed = randomSeed();
+  readonly scanner: Scanner;
+  readonly #table: NumberTable | undefined;
 
+  /** Hashes choose a sample, which has to be the same on every run. */
+  constructor(withHashes = false) {
+    this.scanner = new Scanner(withHashes ? [0, 0] : [randomSeed(), randomSeed()]);
+    this.#table = withHashes ? undefined : new NumberTable();
+  }
+
+  /** How many have been numbered. */
+  get size(): number {
+    return this.#table?.size ?? 0;
+  }
+
+  /** The key's number, or its hash. */
   intern(key: string): number {
-    const slots = this.#slots;
-    const hash = hashString(key, this.#seed);
-    let at = (hash << 2) & (slots.length - 1);
-    for (; slots[at + 1] !== 0; at = (at + 4) & (slots.length - 1)) {
-      if (slots[at] === hash && this.#holds(this.#pages[slots[at + 2]], slots[at + 3], key)) return slots[at + 1] - 1;
-    }
-    slots[at] = hash;
-    slots[at + 1] = ++this.size;
-    slots[at + 3] = this.#store(key);
-    slots[at + 2] = this.#pages.length - 1;
-    if (6 * this.size > slots.length) this.#grow();
-    return this.size - 1;
+    const print = this.scanner.printOf(key);
+    return this.#table ? this.#table.intern(print[0], print[1], print[2]) : hashOf(print[0], print[1]);
   }
 
-  #holds(page: Uint16Array, place: number, key: string): boolean {
-    if (page[place] + 65_536 * page[place + 1] !== key.length) return false;
-    for (let at = 0; at < key.length; at++) if (page[place + 2 + at] !== key.charCodeAt(at)) return false;
-    return true;
-  }
-
-  #store(key: string): number {
-    if (this.#filled + key.length + 2 > this.#pages[this.#pages.length - 1].length) {
-      this.#pages.push(new Uint16Array(Math.max(PAGE_UNITS, key.length + 2)));
-      this.#filled = 0;
-    }
-    const page = this.#pages[this.#pages.length - 1];
-    const place = this.#filled;
-    page[place] = key.length;
-    page[place + 1] = key.length >>> 16;
-    for (let at = 0; at < key.length; at++) page[place + 2 + at] = key.charCodeAt(at);
-    this.#filled += key.length + 2;
-    return place;
-  }
-
-  #grow(): void {
-    if (this.size > MOST_KEYS) refuseMoreKeys();
-    const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
-    for (let from = 0; from < old.length; from += 4) {
-      if (old[from + 1] === 0) continue;
-      let at = (old[from] << 2) & (slots.length - 1);
-      while (slots[at + 1] !== 0) at = (at + 4) & (slots.length - 1);
-      for (let word = 0; word < 4; word++) slots[at + word] = old[from + word];
-    }
-    this.#slots = slots;
+  internAll({ prints, count }: ScannedRows, arrays: BatchArrays): { ids: Int32Array; hashes?: Float64Array } {
+    if (this.#table) return { ids: this.#table.internPrints(prints, count, arrays) };
+    const hashes = new Float64Array(count);
+    for (let row = 0; row < count; row++)
+      hashes[row] = hashOf(prints[PRINT_WORDS * row], prints[PRINT_WORDS * row + 1]);
+    return { ids: new Int32Array(count), hashes };
   }
 }

@@ -1,15 +1,27 @@
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
 import { LineTally } from '../tables/log-records.js';
+import type { QuotedLines } from '../tables/quoted-lines.js';
+import { SAMPLE_LINES } from '../text/limits.js';
+import type { LineSource } from '../text/lines.js';
+import { BatchArrays } from './arrays.js';
 import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceSettings } from './batch.js';
+import { TextTable } from './key-tables.js';
 import type { TraceReading } from './reading.js';
+import type { PlainRows, ScannedRows } from './scanner.js';
 
 /** What every reader of lines does: counts them, gathers requests, and accounts for the lines that are none. */
 export abstract class LineReader {
   protected readonly batch: BatchBuilder;
+  protected readonly keys: TextTable;
   protected readonly options: TraceSettings;
   /** The number of the line in hand. */
   protected line = 0;
+  /** The sum of the sizes so far. */
+  protected bytes = 0;
+  /** Set if the rows that need no judgement can be read from their bytes. */
+  protected plainRows: PlainRows | undefined;
+  readonly #arrays: BatchArrays;
   readonly #skipped = new LineTally();
   #lastFilledLine = 0;
   #firstGap = 0;
@@ -17,6 +29,8 @@ export abstract class LineReader {
   constructor(options: TraceSettings) {
     this.options = options;
     this.batch = new BatchBuilder(options);
+    this.#arrays = new BatchArrays(options.reusesArrays);
+    this.keys = new TextTable(options.withHashes);
   }
 
   *read(lines: readonly string[]): Generator<TraceBatch> {
@@ -31,6 +45,24 @@ export abstract class LineReader {
     if (batch.length > 0) yield batch.take();
   }
 
+  /** Reads the plain rows at the start of a block without making strings, and gives how many bytes they had. */
+  *scan(block: Uint8Array, source: LineSource): Generator<TraceBatch, number> {
+    const table = this.plainRows;
+    if (!table || this.options.withIdleSteps) return 0;
+    let end = 0;
+    for (const rows of this.keys.scanner.rowsIn(block, table, this.bytes)) {
+      this.line += rows.count;
+      source.count += rows.count;
+      this.bytes = rows.bytes;
+      this.countScanned?.(rows);
+      end = rows.end;
+      const sizes = table.size < 0 ? undefined : this.#arrays.sizes(rows.count);
+      sizes?.set(rows.sizes);
+      yield { ...this.keys.internAll(rows, this.#arrays), sizes };
+    }
+    return end;
+  }
+
   finish(): void {
     if (this.#firstGap > 0) {
       const fix = 'for idle steps, write time;id lines and add --format steps';
@@ -42,6 +74,8 @@ export abstract class LineReader {
   }
 
   protected abstract readLine(text: string): void;
+
+  protected countScanned?(rows: ScannedRows): void;
 
   /** Says what only the whole trace shows. */
   protected abstract conclude(): TraceReading;
@@ -68,15 +102,21 @@ export abstract class LineReader {
   }
 }
 
-/** Reads lines with a reader that is made from the first batch of them. */
+/** Reads `sample` and then the rest, with a reader that is made from the first lines. */
 export async function* readLines(
-  batches: AsyncIterable<string[]>,
+  sample: string[],
+  rest: LineSource,
   readerFor: (first: string[]) => LineReader,
+  quoted?: QuotedLines,
 ): AsyncGenerator<TraceBatch> {
-  let reader: LineReader | undefined;
-  for await (const lines of batches) {
-    reader ??= readerFor(lines);
-    yield* reader.read(lines);
+  const joined = (lines: string[], isLast = false): string[] => quoted?.join(lines, isLast) ?? lines;
+  const first = joined(sample, sample.length < SAMPLE_LINES);
+  const reader = readerFor(first.slice(0, SAMPLE_LINES));
+  yield* reader.read(first);
+  for await (const block of rest.blocks) {
+    const scanned = quoted?.isOpen ? 0 : yield* reader.scan(block, rest);
+    if (scanned < block.length) yield* reader.read(joined(rest.decode(block.subarray(scanned))));
   }
-  reader?.finish();
+  yield* reader.read(joined([], true));
+  reader.finish();
 }

@@ -39,17 +39,17 @@ export function operationOf(word: string, words: Vocabulary): number | undefined
 
 /** Counts rows by their operation. */
 export class OperationTally {
+  /** The rows that set a TTL. */
+  ttls = 0;
   readonly #rows = new Float64Array(OTHER + 1);
-  #ttls = 0;
 
-  add(operation: number, setsTtl: boolean): void {
-    this.#rows[operation]++;
-    if (setsTtl) this.#ttls++;
+  add(operation: number, rows = 1): void {
+    this.#rows[operation] += rows;
   }
 
   counts(): OperationCounts {
     const rows = this.#rows;
     const [writes, others] = [rows[WRITE] + rows[UPDATE], rows[OTHER] + rows[SET_TTL]];
-    return { reads: rows[READ], writes, deletes: rows[DELETE], others, ttls: this.#ttls };
+    return { reads: rows[READ], writes, deletes: rows[DELETE], others, ttls: this.ttls };
   }
 }

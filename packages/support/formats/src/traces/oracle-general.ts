@@ -2,16 +2,15 @@
 // next request. That last field is not trusted; Belady's future is worked out from the ids.
 import { refuse } from '@servicecut/documents';
 import { joinBytes } from '../text/chunks.js';
+import { BatchArrays } from './arrays.js';
 import { BatchBuilder, FULL_BATCH, type TraceBatch, type TraceSettings } from './batch.js';
 import type { BinaryFormat } from './format.js';
-import { hashNumber, NumberTable } from './key-tables.js';
+import { hashOf, NumberTable } from './key-tables.js';
 import { readingOf } from './reading.js';
 
 const RECORD_BYTES = 24;
 const WORDS = 6;
 const [TIME, LOW, HIGH, SIZE, NEXT_HIGH] = [0, 1, 2, 3, 5];
-/** Records whose slots are fetched together: enough to overlap misses, and few enough to stay in the nearest cache. */
-const PREFETCH_WORDS = 256 * WORDS;
 
 /** Text never has these bytes where a record has the top of its last field: 0 for a position, or a mark for never. */
 function looksLikeOracleGeneral(head: Uint8Array): boolean {
@@ -39,29 +38,24 @@ async function* wholeRecords(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<
   }
 }
 
-function decode(words: Int32Array, keys: NumberTable, { withTimes, withHashes }: TraceSettings): TraceBatch {
-  const ids = new Int32Array(words.length / WORDS);
-  const sizes = new Float64Array(ids.length);
-  const times = withTimes ? new Float64Array(ids.length) : undefined;
-  const hashes = withHashes ? new Float64Array(ids.length) : undefined;
+/** A value for each record that has a size, from the place of its first word. */
+function columnOf(words: Int32Array, valueAt: (at: number) => number): Float64Array {
+  const values = new Float64Array(words.length / WORDS);
   let count = 0;
-  for (let from = 0; from < words.length; from += PREFETCH_WORDS) {
-    const end = Math.min(words.length, from + PREFETCH_WORDS);
-    keys.prefetch(words, from + LOW, end, WORDS);
-    for (let at = from; at < end; at += WORDS) {
-      if (words[at + SIZE] === 0) continue;
-      if (times !== undefined) times[count] = words[at + TIME] >>> 0;
-      sizes[count] = words[at + SIZE] >>> 0;
-      if (hashes !== undefined) hashes[count++] = hashNumber(words[at + LOW], words[at + HIGH]);
-      else ids[count++] = keys.intern(words[at + LOW], words[at + HIGH]);
-    }
-  }
-  return {
-    ids: ids.subarray(0, count),
-    sizes: sizes.subarray(0, count),
-    times: times?.subarray(0, count),
-    hashes: hashes?.subarray(0, count),
-  };
+  for (let at = 0; at < words.length; at += WORDS) if (words[at + SIZE] !== 0) values[count++] = valueAt(at);
+  return values.subarray(0, count);
+}
+
+function decode(
+  words: Int32Array,
+  keys: NumberTable,
+  arrays: BatchArrays,
+  { withTimes, withHashes }: TraceSettings,
+): TraceBatch {
+  const times = withTimes ? columnOf(words, (at) => words[at + TIME] >>> 0) : undefined;
+  if (!withHashes) return { ...keys.internRecords(words, arrays), times };
+  const hashes = columnOf(words, (at) => hashOf(words[at + LOW], words[at + HIGH]));
+  return { ids: new Int32Array(hashes.length), sizes: columnOf(words, (at) => words[at + SIZE] >>> 0), times, hashes };
 }
 
 async function* readOracleGeneral(
@@ -69,11 +63,12 @@ async function* readOracleGeneral(
   options: TraceSettings,
 ): AsyncGenerator<TraceBatch> {
   const keys = new NumberTable();
+  const arrays = new BatchArrays(options.reusesArrays);
   const pages = new BatchBuilder(options);
   let [records, empty] = [0, 0];
   for await (const words of wholeRecords(chunks)) {
     if (options.pageSize === undefined) {
-      const batch = decode(words, keys, options);
+      const batch = decode(words, keys, arrays, options);
       empty += words.length / WORDS - batch.ids.length;
       if (batch.ids.length > 0) yield batch;
       continue;
@@ -93,7 +88,9 @@ async function* readOracleGeneral(
   }
   if (pages.length > 0) yield pages.take();
   if (empty > 0) options.onWarning?.(`${empty} records of size 0 are skipped`);
-  options.onRead?.(readingOf('oracle-general', { keyColumns: ['id'], sizeColumn: 'size' }));
+  options.onRead?.(
+    readingOf('oracle-general', { keyColumns: ['id'], sizeColumn: 'size', sizeChanges: keys.sizeChanges }),
+  );
 }
 
 export const oracleGeneral: BinaryFormat = {

@@ -1,7 +1,7 @@
 import { refuse } from '@servicecut/documents';
 import { quote, ServicecutError } from '@servicecut/errors';
 import { LineTally } from '../tables/log-records.js';
-import { withQuotedLinesJoined } from '../tables/quoted-lines.js';
+import { QuotedLines } from '../tables/quoted-lines.js';
 import { SEPARATOR_HINT } from '../tables/rows.js';
 import { SAMPLE_LINES } from '../text/limits.js';
 import { withSample } from '../text/lines.js';
@@ -110,9 +110,12 @@ export async function* readPlacementTrace(
   options: PlacementTraceOptions,
 ): AsyncGenerator<NodeRequests> {
   let reader: PlacementReader | undefined;
-  for await (const lines of withQuotedLinesJoined(withSample(batches))) {
+  const quoted = new QuotedLines();
+  for await (const batch of withSample(batches)) {
+    const lines = quoted.join(batch, batch.length < SAMPLE_LINES && !reader);
     reader ??= new PlacementReader(lines.slice(0, SAMPLE_LINES), options);
     for (const line of lines) reader.read(line);
   }
+  for (const line of quoted.join([], true)) reader?.read(line);
   if (reader?.count) yield reader.finish();
 }

@@ -1,5 +1,5 @@
 import { type Chunks, peek } from '../text/chunks.js';
-import { streamLines, withSample } from '../text/lines.js';
+import { LineSource } from '../text/lines.js';
 import type { TraceBatch } from './batch.js';
 import type { BinaryFormat, TextFormat } from './format.js';
 import type { TraceOptions } from './options.js';
@@ -10,11 +10,6 @@ import { anyLayout } from './text-trace.js';
 
 const SAMPLE_BYTES = 2400;
 
-async function* startingWith(first: string[], rest: AsyncIterable<string[]>): AsyncGenerator<string[]> {
-  yield first;
-  yield* rest;
-}
-
 /** The format that was chosen, or else the first that recognises the input. */
 function formatFor(
   { format }: TraceOptions,
@@ -23,16 +18,15 @@ function formatFor(
   return format === undefined ? [...TRACE_FORMATS.values()].find(recognises) : TRACE_FORMATS.get(format);
 }
 
-/** Reads a trace of lines, in any format. */
-export async function* readTextTrace(
-  batches: AsyncIterable<string[]>,
-  options: TraceOptions,
-): AsyncGenerator<TraceBatch> {
-  const sampled = withSample(batches);
-  // The loop runs once, and closes the input however the reader ends.
-  for await (const sample of sampled) {
+async function* readTextTrace(chunks: Chunks, options: TraceOptions): AsyncGenerator<TraceBatch> {
+  const source = new LineSource(chunks, options.onWarning);
+  try {
+    const sample = await source.sample();
+    if (sample.length === 0) return;
     const format = formatFor(options, (each) => each.kind === 'lines' && each.recognise?.(sample, options));
-    yield* (format?.kind === 'lines' ? format : anyLayout).read(startingWith(sample, sampled), options);
+    yield* (format?.kind === 'lines' ? format : anyLayout).read(sample, source, options);
+  } finally {
+    await source.blocks.return(undefined);
   }
 }
 
@@ -44,14 +38,16 @@ export async function* readTrace(bytes: Chunks, options: TraceOptions): AsyncGen
   const onRead = (found: TraceReading): void => {
     reading = found;
   };
-  const changes = options.onRead && new SizeChanges();
+  // The table that numbers binary records has their sizes at hand, and counts changes itself.
+  const isWatched = options.onRead && (format?.kind !== 'bytes' || options.withHashes);
+  const changes = isWatched ? new SizeChanges() : undefined;
   const batches =
     format?.kind === 'bytes'
       ? format.read(chunks, { ...options, onRead })
-      : readTextTrace(streamLines(chunks, options.onWarning), { ...options, onRead });
+      : readTextTrace(chunks, { ...options, onRead });
   for await (const batch of batches) {
     changes?.add(batch);
     yield batch;
   }
-  if (reading && changes) options.onRead?.({ ...reading, sizeChanges: changes.count });
+  if (reading) options.onRead?.({ ...reading, sizeChanges: changes?.count ?? reading.sizeChanges });
 }

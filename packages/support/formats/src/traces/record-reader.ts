@@ -12,6 +12,8 @@ import { LineReader } from './line-reader.js';
 import { refuseRoundedKeys, TOTAL } from './misreads.js';
 import { HTTP_METHODS, OperationTally, OTHER, operationOf, READ, UPDATE, WRITE } from './operations.js';
 import { readingOf, type TraceReading } from './reading.js';
+import type { ScannedRows } from './scanner.js';
+import { PRINT_WORDS } from './scanner.js';
 import { refuseAmbiguousTimes, secondsIn } from './times.js';
 
 const NUMBER = /^-?\d+$/;
@@ -19,6 +21,7 @@ const NUMBER = /^-?\d+$/;
 const NO_REQUEST = /^(400|408|414|444|499|0+)$/;
 /** Fewer requests than this may all be for different keys by chance. */
 const ENOUGH_TO_REPEAT = 3;
+const MOST_WORDS = 256;
 const NEARLY_ALL = 0.99;
 
 /** Seconds, or 0 if the cell gives none. */
@@ -36,8 +39,9 @@ export class RecordReader extends LineReader {
   readonly #linesAbove: number;
   readonly #operations = new OperationTally();
   readonly #unknownSizes = new LineTally();
+  /** By the hash of their cells. */
+  readonly #scannedOperations = new Map<number, number>();
   #requests = 0;
-  #bytes = 0;
 
   /** `sample` is the first `lines`, with a header that was a comment made plain. */
   constructor(layout: TraceLayout, sample: string[], lines: string[], options: TraceSettings) {
@@ -63,6 +67,29 @@ export class RecordReader extends LineReader {
     this.#parse = layout.parserFor?.(used) ?? layout.parse;
     this.#header = isHeaded ? lines[layout.firstRow] : undefined;
     this.#linesAbove = isHeaded ? layout.firstRow : Number(SEPARATOR_HINT.test(lines[0]));
+    const { delimiter = '', fields } = layout;
+    const isPlain = Math.max(host, query, time) < 0 && !columns.isRequestLine && /^[\t -~]$/.test(delimiter);
+    if (isPlain && !options.withOperations && options.pageSize === undefined) {
+      const header = isHeaded ? fields[key] : undefined;
+      this.plainRows = { delimiter, width: fields.length, key, size, operation, ttl, header };
+    }
+  }
+
+  protected override countScanned({ count, words, ttls }: ScannedRows): void {
+    const known = this.#scannedOperations;
+    this.#requests += count;
+    this.#operations.ttls += ttls;
+    if (this.#columns.operation < 0) this.#operations.add(READ, count);
+    else {
+      for (let at = 0; at < words.length; at += PRINT_WORDS) {
+        let operation = known.get(words[at] >> 1);
+        if (operation === undefined) {
+          operation = this.#operationIn(this.keys.scanner.cellAt(words[at + 1], words[at + 2])) ?? OTHER;
+          if (known.size < MOST_WORDS) known.set(words[at] >> 1, operation);
+        }
+        this.#operations.add(operation);
+      }
+    }
   }
 
   protected readLine(text: string): void {
@@ -94,10 +121,9 @@ export class RecordReader extends LineReader {
     return 0;
   }
 
-  #operationIn(cells: Cells): number | undefined {
+  #operationIn(cell = ''): number | undefined {
     const { operation, words } = this.#columns;
     if (operation < 0) return READ;
-    const cell = cells[operation] ?? '';
     return operationOf(words === HTTP_METHODS ? cell.split(' ', 1)[0] : cell, words);
   }
 
@@ -107,19 +133,20 @@ export class RecordReader extends LineReader {
     const size = columns.size < 0 ? undefined : this.#sizeIn(cells[columns.size]);
     const time = columns.time < 0 ? undefined : secondsIn(cells[columns.time], timeUnit);
     const ttl = columns.ttl < 0 ? 0 : ttlIn(cells[columns.ttl]);
-    const operation = this.#operationIn(cells);
+    const operation = this.#operationIn(columns.operation < 0 ? '' : cells[columns.operation]);
     const problem =
       (columns.size >= 0 && size === undefined && 'the size is no whole number') ||
       (columns.time >= 0 && time === undefined && 'the time is no number or ISO date') ||
-      (size === this.#bytes && TOTAL.test(key) && 'this looks like a row of totals') ||
+      (size === this.bytes && TOTAL.test(key) && 'this looks like a row of totals') ||
       (withOperations && operation === undefined && `the operation ${quote(cells[columns.operation])} is unknown`) ||
       (withOperations && ttl === undefined && 'the TTL is no number of seconds');
     if (problem) {
       this.invalid(text, problem);
       return;
     }
-    this.#bytes += size ?? 0;
-    this.#operations.add(operation ?? OTHER, Boolean(ttl));
+    this.bytes += size ?? 0;
+    this.#operations.add(operation ?? OTHER);
+    if (ttl) this.#operations.ttls++;
     if (withOperations && operation === OTHER) return;
     this.#requests++;
     const expires = withOperations && columns.ttl >= 0 && time !== undefined;
@@ -129,7 +156,7 @@ export class RecordReader extends LineReader {
       operation: withOperations ? (operation === UPDATE ? WRITE : operation) : undefined,
       ttl: expires ? ttl || (operation === WRITE ? Number.POSITIVE_INFINITY : 0) : undefined,
     };
-    if (pageSize === undefined) this.batch.add(this.batch.identify(key), details);
+    if (pageSize === undefined) this.batch.add(this.keys.intern(key), details);
     else this.batch.addBlocks(NUMBER.test(key) ? Number(key) : -1, details, () => `line ${this.line}`);
   }
 
@@ -137,7 +164,7 @@ export class RecordReader extends LineReader {
     const { key, host, query, size, operation, ttl } = this.#columns;
     if (this.#unknownSizes.count > 0)
       this.warn(`sizes of -1, which are taken as unknown and count as 0: ${this.#unknownSizes}`);
-    if (this.#requests >= ENOUGH_TO_REPEAT && this.batch.distinct > NEARLY_ALL * this.#requests) this.#doubtKey();
+    if (this.#requests >= ENOUGH_TO_REPEAT && this.keys.size > NEARLY_ALL * this.#requests) this.#doubtKey();
     const nameOf = (column: number): string | null => (column < 0 ? null : this.#nameOf(column));
     return readingOf(this.#layout.format, {
       keyColumns: [host, key, query].flatMap((column) => nameOf(column) ?? []),

@@ -4,6 +4,13 @@ import { READ } from './operations.js';
 /** Hashed keys share this many places, and the latest in each is remembered. */
 const WATCHED_HASHES = 1 << 16;
 
+/** The first row from this one on whose key is new, or whose size is not its key's last. */
+function nextChange(ids: Int32Array, sizes: Float64Array, last: Int32Array, from: number): number {
+  let at = from;
+  while (at < ids.length && ids[at] < last.length && last[ids[at]] === (sizes[at] | 0)) at++;
+  return at;
+}
+
 /** Counts the reads that find an object at another size. A size of 0 says nothing about the object. */
 export class SizeChanges {
   count = 0;
@@ -12,17 +19,17 @@ export class SizeChanges {
 
   add({ ids, sizes, operations, hashes }: TraceBatch): void {
     if (!sizes) return;
-    let last = this.#last;
-    let count = 0;
     for (let at = 0; at < ids.length; at++) {
+      if (hashes === undefined) at = nextChange(ids, sizes, this.#last, at);
+      if (at === ids.length) break;
       const place = hashes === undefined ? ids[at] : this.#watch(hashes[at]);
-      if (place >= last.length) last = this.#grow(place);
+      if (place >= this.#last.length) this.#grow(place);
+      const last = this.#last[place];
       const size = sizes[at] | 0;
-      if (size === last[place] || size === 0) continue;
-      if (last[place] !== 0 && (operations === undefined || operations[at] === READ)) count++;
-      last[place] = size;
+      if (size === last || size === 0) continue;
+      if (last !== 0 && (operations === undefined || operations[at] === READ)) this.count++;
+      this.#last[place] = size;
     }
-    this.count += count;
   }
 
   #watch(hash: number): number {
@@ -32,10 +39,9 @@ export class SizeChanges {
     return place;
   }
 
-  #grow(place: number): Int32Array<ArrayBuffer> {
+  #grow(place: number): void {
     const larger = new Int32Array(2 * place);
     larger.set(this.#last);
     this.#last = larger;
-    return larger;
   }
 }

@@ -70,6 +70,11 @@ async function* readStepTrace(
   if (skipped.count > 0) onWarning?.(`lines that are no request, and are taken as idle steps: ${skipped}`);
 }
 
+async function* startingWith(first: string[], rest: AsyncIterable<string[]>): AsyncGenerator<string[]> {
+  yield first;
+  yield* rest;
+}
+
 export const steps: TextFormat = {
   kind: 'lines',
   recognise(sample, { withIdleSteps, keyColumn }) {
@@ -77,10 +82,10 @@ export const steps: TextFormat = {
     refuseDoubtfulSteps(sample);
     return true;
   },
-  async *read(batches, options) {
+  async *read(sample, rest, options) {
     if (options.pageSize !== undefined || options.sizeColumn !== undefined)
       refuse(undefined, 'a trace of steps has no sizes', 'Use a table');
-    for await (const { ids } of readStepTrace(batches, options))
+    for await (const { ids } of readStepTrace(startingWith(sample, rest.lines()), options))
       yield { ids: options.withIdleSteps ? ids : ids.filter((id) => id >= 0) };
     options.onRead?.(readingOf('steps', { keyColumns: ['id'] }));
   },

@@ -1,6 +1,5 @@
 import { refuse } from '@servicecut/documents';
-import { withQuotedLinesJoined } from '../tables/quoted-lines.js';
-import { SAMPLE_LINES } from '../text/limits.js';
+import { QuotedLines } from '../tables/quoted-lines.js';
 import type { TraceSettings } from './batch.js';
 import type { TextFormat } from './format.js';
 import { KeyReader } from './key-reader.js';
@@ -26,10 +25,8 @@ function readerFor(lines: string[], options: TraceSettings, format?: string): Li
 function records(format?: string): TextFormat {
   return {
     kind: 'lines',
-    read: (batches, options) =>
-      readLines(withQuotedLinesJoined(batches, chosenDelimiter(options)), (first) =>
-        readerFor(first.slice(0, SAMPLE_LINES), options, format),
-      ),
+    read: (sample, rest, options) =>
+      readLines(sample, rest, (first) => readerFor(first, options, format), new QuotedLines(chosenDelimiter(options))),
   };
 }
 
@@ -37,11 +34,10 @@ function records(format?: string): TextFormat {
 function keys(isLiteral: boolean): TextFormat {
   return {
     kind: 'lines',
-    read: (batches, options) =>
-      readLines(batches, (first) => {
-        const sample = first.slice(0, SAMPLE_LINES);
-        if (!isLiteral) refuseJsonDocument(sample);
-        return new KeyReader(sample, options, isLiteral);
+    read: (sample, rest, options) =>
+      readLines(sample, rest, (first) => {
+        if (!isLiteral) refuseJsonDocument(first);
+        return new KeyReader(first, options, isLiteral);
       }),
   };
 }

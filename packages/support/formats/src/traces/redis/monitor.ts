@@ -49,9 +49,10 @@ class MonitorReader extends LineReader {
 
   #add({ key, operation, value, ttl }: Access, database: string, time: number): void {
     const { withOperations, withTimes, withHashes } = this.options;
-    this.#operations.add(operation, Number.isFinite(ttl));
+    this.#operations.add(operation);
+    if (Number.isFinite(ttl)) this.#operations.ttls++;
     if (operation === SET_TTL && !withOperations) return;
-    const id = this.batch.identify(`${database} ${key}`);
+    const id = this.keys.intern(`${database} ${key}`);
     const size = value === undefined ? (this.#sizes[id] ?? 0) : bytesIn(value);
     if (!withHashes) this.#sizes[id] = size;
     if (withOperations)
@@ -76,13 +77,13 @@ export const redisMonitor: TextFormat = {
   kind: 'lines',
   recognise: (sample, { keyColumn }) =>
     keyColumn === undefined && sample.slice(0, SAMPLE_LINES).some((line) => START.test(line)),
-  read(batches, options) {
+  read(sample, rest, options) {
     if ([options.keyColumn, options.sizeColumn, options.pageSize].some((option) => option !== undefined))
       refuse(
         undefined,
         'the output of MONITOR has no columns to choose',
         'Drop --key-column, --size-column and --page-size',
       );
-    return readLines(batches, () => new MonitorReader(options));
+    return readLines(sample, rest, () => new MonitorReader(options));
   },
 };
