@@ -49,7 +49,10 @@ export class TraceInput {
   }
 
   /** The trace, showing its progress as `stage` after each `stretch` of requests. */
-  async *open(stage: string, { stretch = STRETCH, quietly = false } = {}): AsyncGenerator<TraceBatch> {
+  async *open(
+    stage: string,
+    { stretch = STRETCH, quietly = false, reusesArrays = false } = {},
+  ): AsyncGenerator<TraceBatch> {
     const update = this.#progress.of(stage);
     const known = this.#inMemory;
     let [shown, read] = [0, 0];
@@ -60,6 +63,7 @@ export class TraceInput {
       known?.batches ??
       loadTrace(this.name, {
         ...this.#flags,
+        reusesArrays,
         onProgress,
         ...(quietly ? { onRead: undefined } : { onWarning: this.#progress.warn }),
       });
@@ -112,7 +116,7 @@ export class TraceInput {
       this.#inMemory = { batches, requests: batches.reduce((sum, { ids }) => sum + ids.length, 0) };
     }
     let [keys, requests] = [0, 0];
-    for await (const { ids, operations } of this.open(`counting ${what}`, { quietly: true })) {
+    for await (const { ids, operations } of this.open(`counting ${what}`, { quietly: true, reusesArrays: true })) {
       for (let at = 0; at < ids.length; at++) if (ids[at] >= keys) keys = ids[at] + 1;
       requests += operations?.filter((operation) => operation === READ).length ?? ids.length;
     }

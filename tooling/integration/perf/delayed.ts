@@ -1,3 +1,4 @@
+import { policyNamed } from '@servicecut/policies';
 import { holdTrace, simulate, simulateDelays, workload } from '@servicecut/simulator';
 import { type Figure, medians, ms, timed } from './measure.js';
 
@@ -9,7 +10,8 @@ export async function* delayedSuite(): AsyncIterable<Figure> {
     timed(() => simulateDelays(trace, [{ policy, capacity: CAPACITY }], { fetchSteps }));
   const fetches = [1, 1000, 100_000, 1_000_000, 1e9];
   const time = await medians<string>({
-    plain: timed(() => simulate(trace, [{ policy: 'lru', capacity: CAPACITY }])),
+    // Given as a factory, it runs the policy that delayed hits run, and not its kernel.
+    plain: timed(() => simulate(trace, [{ policy: policyNamed('lru'), capacity: CAPACITY }])),
     ...Object.fromEntries(fetches.map((steps) => [steps, delayed('lru', steps)])),
     sampled: delayed('sampled-mad', 1000),
   });

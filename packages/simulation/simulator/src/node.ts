@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { badArgument, ServicecutError } from '@servicecut/errors';
 import { policyNamed } from '@servicecut/policies';
+import { hasKernel } from './kernels/registry.js';
 import { checkProgress, type ProgressOptions, reporting } from './progress.js';
 import { checkSimulations, needsFuture, type Simulation, type SimulationResult, simulate } from './replay.js';
 import { checkRules, type ReplayRules } from './rules.js';
@@ -10,6 +11,7 @@ import {
   checkBatch,
   checkHeld,
   checkTrace,
+  copyOf,
   DETAILS,
   holdTrace,
   MOST_HELD_REQUESTS,
@@ -101,7 +103,8 @@ async function lookAhead(trace: Trace, requests: number): Promise<[Trace, isShor
     const { done, value } = await rest.next();
     if (done) return [seen, true];
     checkBatch(value);
-    seen.push(value);
+    // A copy, since a reader may be reusing its arrays.
+    seen.push(copyOf(value));
   }
   async function* whole(): AsyncGenerator<TraceBatch> {
     yield* seen.splice(0);
@@ -128,7 +131,9 @@ export async function simulateOnThreads(
     policyNamed(policy);
   }
   if (simulations.some(needsFuture)) checkHeld(statedLength(trace), MOST_HELD_REQUESTS);
-  if (simulations.length === 0) return simulate(trace, []);
+  // Handing batches to a thread would cost about as much as one kernel does.
+  if (most === 1 || (simulations.length <= 1 && simulations.every(hasKernel)))
+    return simulate(trace, simulations, options);
   const [whole, isShort] = await lookAhead(trace, LEAST_WORK / simulations.length);
   if (isShort) return simulate(whole, simulations, options);
   const held = simulations.some(needsFuture) ? await holdTrace(whole) : undefined;

@@ -2,6 +2,8 @@ import { badArgument, ServicecutError } from '@servicecut/errors';
 import { checkList, checkObject } from '@servicecut/errors/internal';
 import { PolicyCache, type PolicyFactory } from '@servicecut/policies';
 import { checkContext } from '@servicecut/policies/internal';
+import { type Counts, type Kernel, replayOn } from './kernels/kernel.js';
+import { kernelFor } from './kernels/registry.js';
 import { checkProgress, type ProgressOptions, reporting } from './progress.js';
 import { checkRules, MISS, type ReplayRules, RuledStore } from './rules.js';
 import {
@@ -58,13 +60,12 @@ export function checkSimulations(simulations: readonly Simulation[]): void {
   }
 }
 
-type Counts = Record<'requests' | 'misses' | 'bytes' | 'byteMisses', number>;
-
 export class Replay {
   readonly #simulation: Simulation;
   readonly #rules: ReplayRules;
   readonly #cache: PolicyCache;
   #ruled: RuledStore | undefined;
+  #kernel: Kernel | undefined;
   /** Of the row in hand. */
   #position = 0;
   #warmUpLeft: number;
@@ -104,13 +105,23 @@ export class Replay {
   #replay(batch: TraceBatch): Counts {
     const { ids, sizes, operations, ttls } = batch;
     const cache = this.#cache;
-    if (operations || ttls || this.#rules.onResize === 'miss') {
+    const hasRules = operations || ttls || this.#rules.onResize === 'miss';
+    if (this.#position === 0 && !hasRules) this.#kernel = kernelFor(this.#simulation);
+    if (this.#kernel && hasRules) throw badArgument('operations', 'in the first batch if in any', operations);
+    if (this.#kernel) {
+      this.#position += ids.length;
+      return replayOn(this.#kernel, batch);
+    }
+    if (hasRules) {
       const request = (id: number, size: number): number => (cache.request(id, size) ? 0 : MISS);
       const store = { has: (id: number) => cache.has(id), remove: (id: number) => cache.remove(id), request };
       this.#ruled ??= new RuledStore(store, this.#simulation.unit === 'bytes', this.#rules);
     }
     const ruled = this.#ruled;
-    let [requests, misses, bytes, byteMisses] = [0, 0, 0, 0];
+    let requests = 0;
+    let misses = 0;
+    let bytes = 0;
+    let byteMisses = 0;
     for (let at = 0; at < ids.length; at++, this.#position++) {
       const size = sizes === undefined ? 0 : sizes[at];
       const isHit = ruled === undefined ? cache.request(ids[at], size) : ruled.apply(ids[at], batch, at) !== MISS;

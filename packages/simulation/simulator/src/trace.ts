@@ -30,6 +30,10 @@ export function sliceOf(batch: TraceBatch, from: number, end?: number): TraceBat
   return { ids: batch.ids.subarray(from, end), ...Object.fromEntries(details) };
 }
 
+export function copyOf(batch: TraceBatch): TraceBatch {
+  return { ids: batch.ids.slice(), ...Object.fromEntries(DETAILS.map((name) => [name, batch[name]?.slice()])) };
+}
+
 export function refuseUnsized(): never {
   throw new ServicecutError('bad-argument', 'a capacity in bytes needs a trace with sizes', {
     fix: 'Count objects, or name the size column',

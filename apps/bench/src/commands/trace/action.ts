@@ -72,7 +72,7 @@ async function run(file: string | undefined, flags: Flags, needsCurve: boolean, 
   const curve = needsCurve
     ? new LruCurve({ ...rules, unit, sampledKeys: sampled ? SAMPLED_KEYS : undefined })
     : undefined;
-  let trace: Trace = input.open(holds ? 'reading' : 'simulating');
+  let trace: Trace = input.open(holds ? 'reading' : 'simulating', { reusesArrays: !holds });
   if ([...capacities, { unit }].some((each) => each.unit === 'bytes')) trace = warningOfEmpty(trace, progress);
   if (curve && simulations.length === 0) {
     for await (const batch of trace) curve.add(batch);
