@@ -193,6 +193,9 @@ importers:
       '@servicecut/solver':
         specifier: workspace:^
         version: link:../../packages/support/solver
+      saxes:
+        specifier: ^6.0.0
+        version: 6.0.0
     devDependencies:
       '@servicecut/command-line':
         specifier: workspace:^

@@ -1,6 +1,6 @@
 // The three commands for the root package, which is what an install from git gets. It may have no workspace
 // dependencies, so ours are bundled in. Other people's libraries stay dependencies.
-import { copyFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { entryOf, ROOT } from '../../testing/commands.js';
@@ -18,4 +18,5 @@ await build({
   tsconfigRaw: {},
   external: Object.keys({ ...thirdParty('dependencies'), ...thirdParty('optionalDependencies') }),
 });
-copyFileSync(join(ROOT, 'apps/plan/dist/notices.txt'), join(outdir, 'notices.txt'));
+const notices = ['plan', 'bench'].map((app) => readFileSync(join(ROOT, 'apps', app, 'dist/notices.txt'), 'utf8'));
+writeFileSync(join(outdir, 'notices.txt'), notices.join('\n'));
