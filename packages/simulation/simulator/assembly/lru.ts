@@ -13,6 +13,9 @@ let prepared = 0;
 let now = 1;
 let horizon = 1;
 let room = 0;
+/** Of the last run. */
+export let bytes: f64 = 0;
+export let byteMisses: f64 = 0;
 
 /** The memory before `at` is the caller's, from 4 on. `count` numbers, a multiple of 64, are used before renumbering. */
 export function open(at: usize, capacity: i32, count: i32): void {
@@ -23,12 +26,19 @@ export function open(at: usize, capacity: i32, count: i32): void {
   room = capacity;
 }
 
-/** Says whether there was the memory. */
-export function reserve(count: i32): bool {
-  if (count <= keys) return true;
-  const pages = (((lasts as u64) + 4 * (count as u64) + 0xffff) >> 16) as i32;
+/** Makes room for these ids. Says whether they are valid, and there was the memory. */
+function reserve(ids: usize, count: i32): bool {
+  let bits = i32x4.splat(0);
+  let at = 0;
+  for (; at + 4 <= count; at += 4) bits = v128.or(bits, v128.load(ids + 4 * at));
+  let bound = i32x4.extract_lane(bits, 0) | i32x4.extract_lane(bits, 1);
+  bound |= i32x4.extract_lane(bits, 2) | i32x4.extract_lane(bits, 3);
+  for (; at < count; at++) bound |= load<i32>(ids + 4 * at);
+  if (bound >>> 30 !== 0) return false;
+  if (bound < keys) return true;
+  const pages = (((lasts as u64) + 4 * (bound as u64) + 0x10003) >> 16) as i32;
   if (pages > memory.size() && memory.grow(pages - memory.size()) < 0) return false;
-  keys = count;
+  keys = bound + 1;
   return true;
 }
 
@@ -59,8 +69,9 @@ function renumber(): void {
   prepared = 0;
 }
 
-/** Sets a byte of `missed` for each request, and gives the count of misses. */
-export function run(ids: usize, count: i32, missed: usize): i32 {
+/** Gives the count of misses, or -1 if there is no room for the ids. */
+export function run(ids: usize, count: i32, sizes: usize): i32 {
+  if (!reserve(ids, count)) return -1;
   if (now + count >= numbers) renumber();
   for (; prepared <= now + count; prepared += 64) store<u64>(wordOf(prepared), ~(0 as u64));
   // No branch waits for these reads, so their cache misses overlap. The result is stored so that they are kept.
@@ -68,18 +79,21 @@ export function run(ids: usize, count: i32, missed: usize): i32 {
   for (let at = 0; at < count; at++) touched |= load<i32>(lasts + 4 * load<i32>(ids + 4 * at));
   store<i32>(0, touched);
 
-  memory.fill(missed, 0, count);
+  let total: f64 = 0;
+  let missed: f64 = 0;
   let oldest = horizon;
   let misses = 0;
   for (let at = 0; at < count; at++) {
     const last = lasts + 4 * load<i32>(ids + 4 * at);
     const was = load<i32>(last);
     store<i32>(last, now + at);
+    const size = load<f64>(sizes + 8 * at);
+    total += size;
     if (was >= oldest) {
       store<u64>(wordOf(was), load<u64>(wordOf(was)) & ~((1 as u64) << was));
       continue;
     }
-    store<u8>(missed + at, 1);
+    missed += size;
     if (++misses <= room) continue;
     let bits = load<u64>(wordOf(oldest)) >> oldest;
     while (bits === 0) {
@@ -90,6 +104,8 @@ export function run(ids: usize, count: i32, missed: usize): i32 {
   }
   now += count;
   horizon = oldest;
+  bytes = total;
+  byteMisses = missed;
   room = max(0, room - misses);
   return misses;
 }

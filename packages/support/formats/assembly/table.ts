@@ -101,12 +101,18 @@ export function internRecords(records: usize, count: i32, ids: usize, sizes: usi
   return kept;
 }
 
+/** Older keys go nearer their homes, as when they were put in. They are the likeliest to be hot. */
 function move(old: usize): void {
   if (load<i32>(old, 12) === 0) return;
-  const slot = v128.load(old);
+  let slot = v128.load(old);
   store<i32>(old, 0, 12);
   let at = inline.always(homeOf(i64x2.extract_lane(slot, 0)));
-  while (load<i32>(at, 12) !== 0) at = inline.always(after(at));
+  for (; load<i32>(at, 12) !== 0; at = inline.always(after(at))) {
+    if (load<i32>(at, 12) < i32x4.extract_lane(slot, 3)) continue;
+    const newer = v128.load(at);
+    v128.store(at, slot);
+    slot = newer;
+  }
   v128.store(at, slot);
 }
 

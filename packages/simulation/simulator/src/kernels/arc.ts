@@ -1,6 +1,6 @@
 import { grown } from '@servicecut/policies/internal';
-import { type Kernel, prefetch } from './kernel.js';
 import { Line, TAG_MASK } from './line.js';
+import { MarkingKernel, prefetch } from './marking.js';
 
 /** Resident entries seen once and more than once, and the ghosts of each. */
 const T1 = 1;
@@ -8,7 +8,7 @@ const T2 = 2;
 const B1 = 3;
 const B2 = 4;
 
-export class ArcKernel implements Kernel {
+export class ArcKernel extends MarkingKernel {
   #places = new Int32Array(0);
   readonly #t1 = new Line(T1);
   readonly #t2 = new Line(T2);
@@ -18,14 +18,15 @@ export class ArcKernel implements Kernel {
   #target = 0;
 
   constructor(capacity: number) {
+    super();
     this.#capacity = capacity;
   }
 
-  reserve(count: number): void {
+  protected reserve(count: number): void {
     this.#places = grown(this.#places, count);
   }
 
-  run(ids: Int32Array, missed: Uint8Array): number {
+  protected run(ids: Int32Array, missed: Uint8Array): number {
     const places = this.#places;
     const t2 = this.#t2;
     let misses = 0;

@@ -1,6 +1,6 @@
 import { grown } from '@servicecut/policies/internal';
-import { type Kernel, prefetch } from './kernel.js';
 import { Line } from './line.js';
+import { MarkingKernel, prefetch } from './marking.js';
 
 // A resident entry's state is 1 more than its hits, which count up to 3.
 const ABSENT = 0;
@@ -8,7 +8,7 @@ const UNUSED = 1;
 const STAYS = 3;
 const GHOST = 5;
 
-export class S3FifoKernel implements Kernel {
+export class S3FifoKernel extends MarkingKernel {
   #states = new Uint8Array(0);
   /** Only ghosts leave a line from its middle, so only their places are kept up. */
   #places = new Int32Array(0);
@@ -20,17 +20,18 @@ export class S3FifoKernel implements Kernel {
   readonly #ghostShare: number;
 
   constructor(capacity: number) {
+    super();
     this.#capacity = capacity;
     this.#mainShare = capacity - Math.floor(0.1 * capacity);
     this.#ghostShare = Math.floor(0.9 * capacity);
   }
 
-  reserve(count: number): void {
+  protected reserve(count: number): void {
     this.#states = grown(this.#states, count);
     this.#places = grown(this.#places, count);
   }
 
-  run(ids: Int32Array, missed: Uint8Array): number {
+  protected run(ids: Int32Array, missed: Uint8Array): number {
     const states = this.#states;
     let misses = 0;
     prefetch(states, ids);

@@ -1,13 +1,13 @@
 // SIEVE in one array, oldest first. The hand copies each entry that it spares down over those that it has evicted, so
 // the queue is the entries before `kept`, and then those from `hand` to `end`.
 import { grown } from '@servicecut/policies/internal';
-import { type Kernel, prefetch } from './kernel.js';
+import { MarkingKernel, prefetch } from './marking.js';
 
 const ABSENT = 0;
 const UNVISITED = 1;
 const VISITED = 2;
 
-export class SieveKernel implements Kernel {
+export class SieveKernel extends MarkingKernel {
   #states = new Uint8Array(0);
   #queue = new Int32Array(0);
   #kept = 0;
@@ -16,14 +16,15 @@ export class SieveKernel implements Kernel {
   #room: number;
 
   constructor(capacity: number) {
+    super();
     this.#room = capacity;
   }
 
-  reserve(count: number): void {
+  protected reserve(count: number): void {
     this.#states = grown(this.#states, count);
   }
 
-  run(ids: Int32Array, missed: Uint8Array): number {
+  protected run(ids: Int32Array, missed: Uint8Array): number {
     if (this.#end + ids.length > this.#queue.length) this.#closeGap(ids.length);
     const states = this.#states;
     const queue = this.#queue;

@@ -64,7 +64,7 @@ export async function* streamInput(path: string, { onStored, onProgress }: Liste
 }
 
 /** Fits a core's own cache, and is a whole number of 24-byte trace records. */
-const LENT_BYTES = 24 << 14;
+const LENT_BYTES = 24 << 15;
 
 /**
  * As {@link streamInput}, but a chunk may be overwritten by the next. A plain file is then read on this thread into one
