@@ -60,6 +60,9 @@ export function checkSimulations(simulations: readonly Simulation[]): void {
   }
 }
 
+/** A trace whose first batch is shorter is likely to be over before a kernel would be set up. */
+const LEAST_FOR_KERNEL = 1024;
+
 export class Replay {
   readonly #simulation: Simulation;
   readonly #rules: ReplayRules;
@@ -87,6 +90,8 @@ export class Replay {
   add(batch: TraceBatch): void {
     const { ids, sizes, operations } = batch;
     if (!sizes && this.#simulation.unit === 'bytes') refuseUnsized();
+    if (this.#position === 0 && ids.length >= LEAST_FOR_KERNEL && !this.#hasRules(batch))
+      this.#kernel = kernelFor(this.#simulation);
     let first = 0;
     for (; first < ids.length && this.#warmUpLeft > 0; first++)
       if (operations === undefined || operations[first] === READ) this.#warmUpLeft--;
@@ -102,11 +107,14 @@ export class Replay {
       throw new ServicecutError('limit', 'the trace has more than 2^53 bytes, which cannot be added exactly');
   }
 
+  #hasRules({ operations, ttls }: TraceBatch): boolean {
+    return operations !== undefined || ttls !== undefined || this.#rules.onResize === 'miss';
+  }
+
   #replay(batch: TraceBatch): Counts {
-    const { ids, sizes, operations, ttls } = batch;
+    const { ids, sizes, operations } = batch;
     const cache = this.#cache;
-    const hasRules = operations || ttls || this.#rules.onResize === 'miss';
-    if (this.#position === 0 && !hasRules) this.#kernel = kernelFor(this.#simulation);
+    const hasRules = this.#hasRules(batch);
     if (this.#kernel && hasRules) throw badArgument('operations', 'in the first batch if in any', operations);
     if (this.#kernel) {
       this.#position += ids.length;

@@ -41,9 +41,8 @@ test('LRU keeps its order when its requests are renumbered', async () => {
   );
 });
 
-test.each([Int32Array.of(0, -1), Int32Array.of(2 ** 30), Float64Array.of(0.5)])(
-  'the ids %s are refused',
-  async (ids) => {
-    await expect(simulate([{ ids }], [{ policy: 'lru', capacity: 1 }])).rejects.toThrow(/a whole number from 0/);
-  },
-);
+test.each([-1, 2 ** 30, 0.5])('the id %s is refused', async (id) => {
+  const ids = new (Number.isInteger(id) ? Int32Array : Float64Array)(2000).fill(id, 1500);
+  for (const policy of ['lru', 'sieve'])
+    await expect(simulate([{ ids }], [{ policy, capacity: 1 }])).rejects.toThrow(/a whole number from 0/);
+});
