@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { corpusPath } from '../../../../tooling/testing/corpus.js';
 import { oracleGeneralBytes } from '../../../../tooling/testing/oracle-general.js';
 import { scratchFile } from '../../../../tooling/testing/scratch.js';
-import { loadPlacementTrace, loadTrace } from '../src/node.js';
+import { loadPlacementTrace, loadPrefixTrace, loadTrace } from '../src/node.js';
 import { NumberTable, TextTable } from '../src/traces/key-tables.js';
 
 async function load(path, options) {
