@@ -68,7 +68,19 @@ export class Log implements AuditLog {
   }
 }
 
-/** A log in memory, bounded unless you lift `maxRecords` and `maxKeys`. */
+/**
+ * A log in memory, bounded unless you lift `maxRecords` and `maxKeys`.
+ *
+ * @example
+ * ```js
+ * import { createAuditLog } from '@servicecut/audit-log';
+ *
+ * const log = createAuditLog({ maxRecords: 1000 });
+ * const removal = { candidate: 'user', reason: 'delete', tier: 'memory', time: Date.now() };
+ * log.append([{ ...removal, derivatives: ['profile'], edges: [['user', 'profile']] }]);
+ * console.log(log.why('profile').candidate); // => user
+ * ```
+ */
 export function createAuditLog(options: AuditLogOptions = {}): AuditLog {
   checkObject('options', options);
   const { maxRecords = 10_000, maxKeys = 2_000_000 } = options;

@@ -48,7 +48,19 @@ function* recordsOf(node: string, records: Iterable<AuditRecord>): Generator<Aud
   }
 }
 
-/** Matches the records of named nodes by their keys and edges. Clocks and the order of arrival play no part. */
+/**
+ * Matches the records of named nodes by their keys and edges. Clocks and the order of arrival play no part.
+ *
+ * @example
+ * ```js
+ * import { createAuditLog, reconcileLogs } from '@servicecut/audit-log';
+ *
+ * const log = createAuditLog();
+ * log.append([{ candidate: 'user', reason: 'delete', tier: 'memory', time: 0, derivatives: [], edges: [] }]);
+ * const [cascade] = reconcileLogs({ east: log.records(), west: [] });
+ * console.log(cascade.candidate); // => user
+ * ```
+ */
 export function reconcileLogs(logs: Readonly<Record<string, Iterable<AuditRecord>>>): ReconciledCascade[] {
   // A Map has no keys of its own, and would read as no logs at all.
   if (typeof logs !== 'object' || logs === null || logs instanceof Map) {

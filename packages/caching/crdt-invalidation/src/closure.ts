@@ -8,6 +8,15 @@ import { checkNetwork } from '@servicecut/network/internal';
  * Seeds are locations or origins. Unlike service, invalidation follows every link, resident or not.
  *
  * @throws `ServicecutError` for an unknown id.
+ *
+ * @example
+ * ```js
+ * import { forwardClosure } from '@servicecut/crdt-invalidation';
+ * import { readNetwork } from '@servicecut/formats';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * console.log(forwardClosure(network, ['shield'])); // => [ 'shield', 'edge' ]
+ * ```
  */
 export function forwardClosure(network: Network, seeds: readonly string[]): string[] {
   checkNetwork(network);

@@ -3,6 +3,19 @@ import type { Link, Peer, Tombstone, Transport } from './transport.js';
 /**
  * A new group for replicas of one process, apart from the default one.
  * Its members have heard an invalidation by the time the outermost `invalidate` returns.
+ *
+ * @example
+ * ```js
+ * import { createReplica, inProcessTransport } from '@servicecut/crdt-invalidation';
+ * import { LineageCache } from '@servicecut/lineage-cache';
+ *
+ * const transport = inProcessTransport();
+ * const here = new LineageCache({ max: 100, replica: createReplica({ transport }) });
+ * const there = new LineageCache({ max: 100, replica: createReplica({ transport }) });
+ * there.set('user:1', 'Ada');
+ * here.delete('user:1');
+ * console.log(there.has('user:1')); // => false
+ * ```
  */
 export function inProcessTransport(): Transport {
   const peers = new Set<Peer>();

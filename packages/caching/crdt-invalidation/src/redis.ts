@@ -36,7 +36,20 @@ function routeMaker(options: { url?: unknown; client?: unknown } | undefined): (
   return async (stream: string): Promise<Route> => clientRoute(client, stream);
 }
 
-/** Joins replicas through a stream on Redis 7.0 or later. A URL needs `ioredis`, which loads when a replica connects. */
+/**
+ * Joins replicas through a stream on Redis 7.0 or later. A URL needs `ioredis`, which loads when a replica connects.
+ *
+ * @example
+ * ```js
+ * import { createReplica } from '@servicecut/crdt-invalidation';
+ * import { redisTransport } from '@servicecut/crdt-invalidation/redis';
+ *
+ * const replica = createReplica({ transport: redisTransport({ url: process.env.REDIS_URL }) });
+ * await replica.ready();
+ * console.log(replica.serving); // => true
+ * await replica.close();
+ * ```
+ */
 export function redisTransport(options: RedisTransportOptions | RedisClientTransportOptions): Transport {
   const makeRoute = routeMaker(options);
   const { stream = 'servicecut:invalidations', history = 100_000, outbox = 100_000 } = options;

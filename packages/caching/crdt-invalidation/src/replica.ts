@@ -137,7 +137,21 @@ function warn(error: ServicecutError): void {
   console.warn(`servicecut: ${error.message}`);
 }
 
-/** Joins a group of replicas. The group holds on to the replica until it is closed. */
+/**
+ * Joins a group of replicas. The group holds on to the replica until it is closed.
+ *
+ * @example
+ * ```js
+ * import { createReplica } from '@servicecut/crdt-invalidation';
+ *
+ * const cache = new Map([['user:1', 'Ada']]);
+ * const [reader, writer] = [createReplica(), createReplica()];
+ * reader.subscribe({ onInvalidate: (keys) => keys.forEach((key) => cache.delete(key)), onReset: () => cache.clear() });
+ * writer.invalidate(['user:1']);
+ * console.log(cache.size); // => 0
+ * await Promise.all([reader.close(), writer.close()]);
+ * ```
+ */
 export function createReplica(options: ReplicaOptions = {}): Replica {
   checkObject('options', options);
   sharedTransport ??= inProcessTransport();

@@ -17,7 +17,18 @@ export interface ContentManifest {
   readonly parents: readonly string[];
 }
 
-/** The manifest of content derived from these parents. Their order does not matter. */
+/**
+ * The manifest of content derived from these parents. Their order does not matter.
+ *
+ * @example
+ * ```js
+ * import { manifestOf } from '@servicecut/lineage-cache';
+ *
+ * const source = manifestOf('# Hello');
+ * const page = manifestOf('<h1>Hello</h1>', [source.id]);
+ * console.log(page.id.length, page.parents.length); // => 64 1
+ * ```
+ */
 export function manifestOf(content: Content, parents: readonly string[] = []): ContentManifest {
   checkParents(parents);
   const isText = typeof content === 'string';
@@ -35,6 +46,15 @@ export function manifestOf(content: Content, parents: readonly string[] = []): C
  * derives from it. Returns the id.
  *
  * @throws `ServicecutError` with code `rejected` if the content or the parents are not those that the id names.
+ *
+ * @example
+ * ```js
+ * import { admitContent, LineageCache, manifestOf } from '@servicecut/lineage-cache';
+ *
+ * const cache = new LineageCache({ max: 100 });
+ * const id = admitContent(cache, 'hello', manifestOf('hello'));
+ * console.log(cache.get(id)); // => hello
+ * ```
  */
 export function admitContent<Value extends Content>(
   cache: LineageCache<Value>,

@@ -8,6 +8,17 @@ import type { Entries } from './store/entries.js';
 /**
  * A bounded cache whose entries know their parents. When an entry is deleted, replaced, expired or evicted, all that
  * descends from it goes in the same step.
+ *
+ * @example
+ * ```js
+ * import { LineageCache } from '@servicecut/lineage-cache';
+ *
+ * const cache = new LineageCache({ max: 10_000 });
+ * cache.set('user:1', 'Ada');
+ * await cache.fetch('profile:1', async () => '<h1>Ada</h1>', { parents: ['user:1'] });
+ * cache.delete('user:1');
+ * console.log(cache.has('profile:1')); // => false
+ * ```
  */
 export class LineageCache<Value = unknown> {
   readonly #lineage: Lineage<Value>;

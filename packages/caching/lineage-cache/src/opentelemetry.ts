@@ -38,7 +38,20 @@ const COUNTS = {
 } as const;
 const SECONDS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
-/** Reports a cache's counts as metrics, and runs each of its loaders in a span. Returns the function that stops that. */
+/**
+ * Reports a cache's counts as metrics, and runs each of its loaders in a span. Returns the function that stops that.
+ *
+ * @example
+ * ```js
+ * import { LineageCache } from '@servicecut/lineage-cache';
+ * import { instrument } from '@servicecut/lineage-cache/opentelemetry';
+ *
+ * const cache = new LineageCache({ max: 100 });
+ * const stop = instrument(cache, { name: 'users' });
+ * console.log(await cache.fetch('user:1', () => 'Ada')); // => Ada
+ * stop();
+ * ```
+ */
 export function instrument(
   cache: { readonly stats: CacheStats } & ({ readonly size: number } | { readonly fastSize: number }),
   options: InstrumentOptions = {},

@@ -4,7 +4,16 @@ import { FIELD_BYTES, readFields, readWords, viewOf, writeFields, writeWords } f
 import { auditSamples, type Frame, SAMPLE_COUNT } from './frame.js';
 import type { Layout } from './layout.js';
 
-/** The length of an AEIMPACT frame: 49,248 + 16 × blocks. */
+/**
+ * The length of an AEIMPACT frame: 49,248 + 16 × blocks.
+ *
+ * @example
+ * ```js
+ * import { canonicalLength } from '@servicecut/codec';
+ *
+ * console.log(canonicalLength(4096)); // => 114784
+ * ```
+ */
 export function canonicalLength(blocks: number): number {
   return FIELD_BYTES + 16 * blocks + 24 * SAMPLE_COUNT;
 }

@@ -23,7 +23,21 @@ function headerOf({ magic }: Layout): Uint8Array {
   return header;
 }
 
-/** The pieces of a frame file: its 24-byte header, and then one piece for each frame, made as it is asked for. */
+/**
+ * The pieces of a frame file: its 24-byte header, and then one piece for each frame, made as it is asked for.
+ *
+ * @example
+ * ```js
+ * import { createFrame, encodeFrames } from '@servicecut/codec';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * const frame = createFrame(summary, { scenario: 0, replicate: 0, impactGroups: 0n });
+ * const [header, body] = encodeFrames([frame], 'AEIMPACT');
+ * console.log(header.length, body.length); // => 24 49376
+ * ```
+ */
 export function* encodeFrames(frames: Iterable<Frame>, format: FrameFormat = 'AECODEC1'): Generator<Uint8Array> {
   if (format !== 'AEIMPACT' && format !== 'AECODEC1') throw badArgument('format', '"AEIMPACT" or "AECODEC1"', format);
   const layout = format === 'AEIMPACT' ? CANONICAL : CODED;
@@ -72,6 +86,17 @@ function layoutOf(header: Uint8Array): Layout {
  *
  * @throws `ServicecutError` with code `rejected`, whose `rule` is `file-header`, `truncated`, `frame-fields`,
  * `payload`, `audit-sample` or `frame-digest`.
+ *
+ * @example
+ * ```js
+ * import { createFrame, decodeFrames, encodeFrames } from '@servicecut/codec';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * const pieces = [...encodeFrames([createFrame(summary, { scenario: 0, replicate: 0, impactGroups: 0n })])];
+ * for await (const frame of decodeFrames(pieces)) console.log(frame.packets); // => 1000n
+ * ```
  */
 export async function* decodeFrames(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Frame> {
   const backlog = new Backlog();

@@ -28,7 +28,17 @@ export interface AuditSample {
   readonly metadata: bigint;
 }
 
-/** Regenerates the audit samples of an interval from its seed. */
+/**
+ * Regenerates the audit samples of an interval from its seed.
+ *
+ * @example
+ * ```js
+ * import { auditSamples } from '@servicecut/codec';
+ *
+ * const samples = auditSamples({ blocks: 8, redundancy: 1, resident: 0.5, seed: 1n, from: 0n, packets: 4096n });
+ * console.log(samples.length, samples[0].counter); // => 2048 1n
+ * ```
+ */
 export function auditSamples(stream: Scenario & Interval): AuditSample[] {
   const residency = new ResidencyIndex(stream);
   return Array.from({ length: SAMPLE_COUNT }, (_, sample) => {
@@ -40,7 +50,20 @@ export function auditSamples(stream: Scenario & Interval): AuditSample[] {
   });
 }
 
-/** The frame of a summary, with its audit samples. */
+/**
+ * The frame of a summary, with its audit samples.
+ *
+ * @example
+ * ```js
+ * import { createFrame } from '@servicecut/codec';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * const frame = createFrame(summary, { scenario: 0, replicate: 0, impactGroups: summary.oneParent });
+ * console.log(frame.samples.length); // => 2048
+ * ```
+ */
 export function createFrame(summary: Summary, { scenario, replicate, impactGroups }: FrameLabel): Frame {
   const { zeroParents: _zero, oneParent: _one, manyParents: _many, ...kept } = summary;
   const samples = BigUint64Array.from(auditSamples(summary), ({ metadata }) => metadata);

@@ -2,7 +2,20 @@ import { type Accumulator, accumulateInSlices } from '@servicecut/replay-monoid'
 import { compileKernel } from './compile.js';
 import { KernelRun, SLICE } from './kernel.js';
 
-/** The WebAssembly SIMD kernel on the calling thread. It runs in browsers too; for threads, see the `/node` export. */
+/**
+ * The WebAssembly SIMD kernel on the calling thread. It runs in browsers too; for threads, see the `/node` export.
+ *
+ * @example
+ * ```js
+ * import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
+ *
+ * const cpu = await createCpuAccumulator();
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await cpu.accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(summary.oneParent); // => 510n
+ * await cpu.close();
+ * ```
+ */
 export async function createCpuAccumulator(): Promise<Accumulator> {
   const module = await compileKernel();
   return {

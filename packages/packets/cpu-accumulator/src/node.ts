@@ -65,7 +65,20 @@ async function runJob(
   }
 }
 
-/** The WebAssembly SIMD kernel on worker threads. Any number of threads gives the same bits. */
+/**
+ * The WebAssembly SIMD kernel on worker threads. Any number of threads gives the same bits.
+ *
+ * @example
+ * ```js
+ * import { createThreadedAccumulator } from '@servicecut/cpu-accumulator/node';
+ *
+ * const cpu = await createThreadedAccumulator({ threads: 2 });
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await cpu.accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(summary.oneParent); // => 510n
+ * await cpu.close();
+ * ```
+ */
 export async function createThreadedAccumulator(options: ThreadOptions = {}): Promise<Accumulator> {
   const { threads = Math.min(availableParallelism(), MOST_THREADS) } = options;
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {

@@ -187,6 +187,18 @@ export async function openOn(
 /**
  * Generates and accumulates the stream on a device of `gpu`, such as `navigator.gpu`. For Node, see `/node`.
  * It rejects with a `KnownAnswerError` if the device does not reproduce known results.
+ *
+ * @example
+ * ```js
+ * import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
+ * import { createGpuAccumulator } from '@servicecut/gpu-accumulator';
+ *
+ * const gpu = await createGpuAccumulator(navigator.gpu, { fallback: createCpuAccumulator });
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await gpu.accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(summary.oneParent); // => 510n
+ * await gpu.close();
+ * ```
  */
 export function createGpuAccumulator(gpu: GPU, options: GpuOptions = {}): Promise<GpuAccumulator> {
   return openOn(

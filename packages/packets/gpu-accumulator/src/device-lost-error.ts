@@ -1,7 +1,23 @@
 import { ServicecutError } from '@servicecut/errors';
 import type { Summary } from '@servicecut/replay-monoid';
 
-/** The device failed, and nothing could take over. Its code is `unavailable`. */
+/**
+ * The device failed, and nothing could take over. Its code is `unavailable`.
+ *
+ * @example
+ * ```js
+ * import { createGpuAccumulator, DeviceLostError } from '@servicecut/gpu-accumulator';
+ *
+ * const gpu = await createGpuAccumulator(navigator.gpu);
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * try {
+ *   await gpu.accumulate(scenario, { from: 0n, packets: 10n ** 9n });
+ * } catch (error) {
+ *   if (!(error instanceof DeviceLostError)) throw error;
+ *   console.log(`The first ${error.partial.packets} packets are saved.`);
+ * }
+ * ```
+ */
 export class DeviceLostError extends ServicecutError {
   /** The packets up to the last checkpoint. Accumulate the rest anywhere, and join the two with `mergeSummaries`. */
   readonly partial: Summary;

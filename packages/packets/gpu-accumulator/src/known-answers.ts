@@ -8,7 +8,21 @@ import { Pace } from './pace.js';
 import { planFor, possibleModes } from './plan.js';
 import { DeviceRun } from './run.js';
 
-/** An adapter did not reproduce a known result, so nothing was run on it. Its code is `unavailable`. */
+/**
+ * An adapter did not reproduce a known result, so nothing was run on it. Its code is `unavailable`.
+ *
+ * @example
+ * ```js
+ * import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
+ * import { createGpuAccumulator, KnownAnswerError } from '@servicecut/gpu-accumulator';
+ *
+ * const accumulator = await createGpuAccumulator(navigator.gpu).catch((error) => {
+ *   if (!(error instanceof KnownAnswerError)) throw error;
+ *   console.log(`${error.device} computes wrongly, so the CPU takes over.`);
+ *   return createCpuAccumulator();
+ * });
+ * ```
+ */
 export class KnownAnswerError extends ServicecutError {
   /** The adapter, for a person. */
   readonly device: string;

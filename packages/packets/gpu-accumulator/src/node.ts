@@ -44,7 +44,20 @@ function withoutSoftware(gpu: GPU): AdapterSource {
   };
 }
 
-/** The WebGPU back end through the optional `webgpu` package. It prefers a GPU to a software adapter. */
+/**
+ * The WebGPU back end through the optional `webgpu` package. It prefers a GPU to a software adapter.
+ *
+ * @example
+ * ```js
+ * import { openGpuAccumulator } from '@servicecut/gpu-accumulator/node';
+ *
+ * const gpu = await openGpuAccumulator({ hardwareOnly: true });
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await gpu.accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(summary.oneParent); // => 510n
+ * await gpu.close();
+ * ```
+ */
 export async function openGpuAccumulator(options: OpenGpuOptions = {}): Promise<GpuAccumulator> {
   validateOptions(options);
   const { hardwareOnly = false } = options;

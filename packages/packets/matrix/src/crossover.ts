@@ -15,7 +15,18 @@ const PILOT = { scenario: 0, replicate: 0, blocks: 4096, redundancy: 1, resident
 /** With one device, the order crosses over instead, so that drift falls on both alike. */
 const BANKS_IN_TURN = [1, 32, 32, 1];
 
-/** Times one counter bank against 32 on the same packets, for about `seconds` a run. */
+/**
+ * Times one counter bank against 32 on the same packets, for about `seconds` a run.
+ *
+ * @example
+ * ```js
+ * import { createGpuAccumulator } from '@servicecut/gpu-accumulator';
+ * import { runCrossover } from '@servicecut/matrix';
+ *
+ * const { gain } = await runCrossover((banks) => createGpuAccumulator(navigator.gpu, { mode: 'banked', banks }), 2);
+ * console.log(`The gain from 32 banks is ${gain}.`);
+ * ```
+ */
 export async function runCrossover(open: (banks: number) => Promise<Accumulator>, seconds: number): Promise<Crossover> {
   const runs: { banks: number; seconds: number }[] = [];
   let first: Summary | undefined;

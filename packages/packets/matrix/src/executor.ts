@@ -40,7 +40,19 @@ export async function measure(
   };
 }
 
-/** Runs tasks one after another on this machine. */
+/**
+ * Runs tasks one after another on this machine.
+ *
+ * @example
+ * ```js
+ * import { localExecutor } from '@servicecut/matrix';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const execute = localExecutor(createReferenceAccumulator());
+ * const task = { scenario: 0, replicate: 0, blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * for await (const { summary } of execute([task], { packets: 1000n })) console.log(summary.oneParent); // => 510n
+ * ```
+ */
 export function localExecutor(accumulator: Accumulator): Executor {
   return async function* (tasks, length) {
     for (const task of tasks) yield await measure(accumulator, task, 0n, length);

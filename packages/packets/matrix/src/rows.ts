@@ -86,7 +86,20 @@ function rowOf(runs: Result[]): MatrixRow {
   };
 }
 
-/** Aggregates results by configuration. */
+/**
+ * Aggregates results by configuration.
+ *
+ * @example
+ * ```js
+ * import { localExecutor, rowsOf } from '@servicecut/matrix';
+ * import { runMatrix } from '@servicecut/matrix/node';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * const results = await runMatrix('run', plan, { executor: localExecutor(createReferenceAccumulator()) });
+ * console.log(rowsOf(results).map((row) => row.redundancy)); // => [ 2 ]
+ * ```
+ */
 export function rowsOf(results: readonly Result[]): MatrixRow[] {
   const groups: Result[][] = [];
   for (const result of results) {

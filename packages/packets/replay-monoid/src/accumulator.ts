@@ -30,7 +30,25 @@ export interface SliceRun {
 
 const YIELD_EVERY_MS = 100;
 
-/** Drives a kernel on the calling thread, pausing now and then so that timers, signals and progress are seen. */
+/**
+ * Drives a kernel on the calling thread, pausing now and then so that timers, signals and progress are seen.
+ *
+ * @example
+ * ```js
+ * import { accumulateInSlices, packetAt } from '@servicecut/replay-monoid';
+ *
+ * // A kernel that adds up bytes alone. A real one fills in every total.
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const [packetImpact, byteImpact] = [new BigUint64Array(8), new BigUint64Array(8)];
+ * const totals = { bytes: 0n, zeroParents: 0n, fingerprintXor: 0n, fingerprintSum: 0n, packetImpact, byteImpact };
+ * function add(from, packets) {
+ *   for (let at = 0; at < packets; at++) totals.bytes += BigInt(packetAt(scenario, from + BigInt(at)).bytes);
+ * }
+ * const begin = () => ({ add, totals: () => totals });
+ * const summary = await accumulateInSlices(scenario, { from: 0n, packets: 1000n }, { slice: 100, begin });
+ * console.log(summary.bytes); // => 755962n
+ * ```
+ */
 export async function accumulateInSlices(
   scenario: Scenario,
   interval: Interval,

@@ -12,7 +12,16 @@ export interface Expectation {
   readonly blockImpact: readonly number[];
 }
 
-/** What a scenario's summaries tend to, per packet. */
+/**
+ * What a scenario's summaries tend to, per packet.
+ *
+ * @example
+ * ```js
+ * import { expectationOf } from '@servicecut/replay-monoid';
+ *
+ * console.log(expectationOf({ blocks: 8, redundancy: 2, resident: 0.5, seed: 1n }).zeroParents); // => 0.25
+ * ```
+ */
 export function expectationOf(scenario: Scenario): Expectation {
   const { half, residents } = new ResidencyIndex(scenario);
   const absent = 1 - residents / half;

@@ -32,7 +32,17 @@ export interface Packet {
   readonly parents: number[];
 }
 
-/** The packet with this counter. */
+/**
+ * The packet with this counter.
+ *
+ * @example
+ * ```js
+ * import { packetAt } from '@servicecut/replay-monoid';
+ *
+ * const { bytes, parents } = packetAt({ blocks: 8, redundancy: 2, resident: 0.5, seed: 1n }, 0n);
+ * console.log(bytes, parents); // => 878 [ 2 ]
+ * ```
+ */
 export function packetAt({ blocks, redundancy, seed }: Scenario, counter: bigint): Packet {
   const event = mix64(seed + (counter + 1n) * GAMMA);
   const low = low32(event);
@@ -47,7 +57,17 @@ export function packetAt({ blocks, redundancy, seed }: Scenario, counter: bigint
   return { event, bytes: 64 + (((high >>> 11) * 1437) >>> 21), parents };
 }
 
-/** Says which blocks are resident, in constant time and space (Theorem 7.5). */
+/**
+ * Says which blocks are resident, in constant time and space (Theorem 7.5).
+ *
+ * @example
+ * ```js
+ * import { ResidencyIndex } from '@servicecut/replay-monoid';
+ *
+ * const index = new ResidencyIndex({ blocks: 8, redundancy: 1, resident: 0.5, seed: 1n });
+ * console.log([0, 1, 2, 3, 4, 5, 6, 7].filter((block) => index.has(block)).length); // => 4
+ * ```
+ */
 export class ResidencyIndex {
   /** Blocks in each class. */
   readonly half: number;

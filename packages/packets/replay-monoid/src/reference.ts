@@ -31,7 +31,18 @@ function beginRun(scenario: Scenario): SliceRun {
   };
 }
 
-/** The slow, obvious back end: one packet at a time, in plain TypeScript. */
+/**
+ * The slow, obvious back end: one packet at a time, in plain TypeScript.
+ *
+ * @example
+ * ```js
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(summary.zeroParents, summary.oneParent); // => 490n 510n
+ * ```
+ */
 export function createReferenceAccumulator(): Accumulator {
   return {
     backend: 'reference',

@@ -22,7 +22,19 @@ export interface RequestImpact {
   readonly victim: number | null;
 }
 
-/** Prices every block of a two-hop network in one pass over your own requests, in memory that follows the blocks. */
+/**
+ * Prices every block of a two-hop network in one pass over your own requests, in memory that follows the blocks.
+ *
+ * @example
+ * ```js
+ * import { RequestAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const requests = new RequestAccumulator([true, true, false]);
+ * requests.add({ parents: [[0], [0, 1], [1, 2]], weights: [5, 7, 2] });
+ * const { impact, victim } = requests.result();
+ * console.log(impact, victim); // => [ 5n, 2n, 0n ] 1
+ * ```
+ */
 export class RequestAccumulator {
   readonly #resident: Uint8Array;
   /** A counter for each block, then one for no resident parent, then one for several. */

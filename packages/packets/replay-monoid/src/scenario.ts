@@ -36,7 +36,20 @@ function isUnsigned64(value: bigint): boolean {
   return typeof value === 'bigint' && value >= 0n && value < COUNTERS;
 }
 
-/** Refuses a scenario or interval that is out of range, or whose totals could overflow. */
+/**
+ * Refuses a scenario or interval that is out of range, or whose totals could overflow.
+ *
+ * @example
+ * ```js
+ * import { validateStream } from '@servicecut/replay-monoid';
+ *
+ * try {
+ *   validateStream({ blocks: 1000, redundancy: 2, resident: 0.7, seed: 1n }, { from: 0n, packets: 100n });
+ * } catch (error) {
+ *   console.log(error.fix); // => The nearest is 1024
+ * }
+ * ```
+ */
 export function validateStream(scenario: Scenario, { from, packets }: Interval): void {
   const { blocks, redundancy, resident, seed } = scenario;
   const nearest = 2 ** Math.round(Math.log2(Math.min(Math.max(blocks || 2, 2), MOST_BLOCKS)));

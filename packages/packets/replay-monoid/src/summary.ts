@@ -43,7 +43,19 @@ function addVectors(vectors: BigUint64Array[], length: number): BigUint64Array {
   return sums;
 }
 
-/** The summary of an interval, from the totals of parts that hold each of its packets once. For back ends. */
+/**
+ * The summary of an interval, from the totals of parts that hold each of its packets once. For back ends.
+ *
+ * @example
+ * ```js
+ * import { createReferenceAccumulator, summarize } from '@servicecut/replay-monoid';
+ *
+ * const reference = createReferenceAccumulator();
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const parts = await Promise.all([0n, 500n].map((from) => reference.accumulate(scenario, { from, packets: 500n })));
+ * console.log(summarize(scenario, { from: 0n, packets: 1000n }, parts).oneParent); // => 510n
+ * ```
+ */
 export function summarize(scenario: Scenario, interval: Interval, parts: readonly Totals[]): Summary {
   validateStream(scenario, interval);
   const { blocks, redundancy, seed } = scenario;
@@ -79,7 +91,20 @@ export function summarize(scenario: Scenario, interval: Interval, parts: readonl
   };
 }
 
-/** Joins the summaries of two adjacent intervals, given in either order. Refuses gaps, overlaps and other scenarios. */
+/**
+ * Joins the summaries of two adjacent intervals, given in either order. Refuses gaps, overlaps and other scenarios.
+ *
+ * @example
+ * ```js
+ * import { createReferenceAccumulator, mergeSummaries } from '@servicecut/replay-monoid';
+ *
+ * const reference = createReferenceAccumulator();
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const first = await reference.accumulate(scenario, { from: 0n, packets: 400n });
+ * const second = await reference.accumulate(scenario, { from: 400n, packets: 600n });
+ * console.log(mergeSummaries(first, second).packets); // => 1000n
+ * ```
+ */
 export function mergeSummaries(a: Summary, b: Summary): Summary {
   for (const field of ['blocks', 'redundancy', 'resident', 'seed'] as const) {
     if (a[field] !== b[field]) {
@@ -101,7 +126,18 @@ export function mergeSummaries(a: Summary, b: Summary): Summary {
   return summarize(a, { from: first.from, packets: a.packets + b.packets }, [a, b]);
 }
 
-/** The resident block of least packet impact, the lowest on a tie; or null if none is resident. */
+/**
+ * The resident block of least packet impact, the lowest on a tie; or null if none is resident.
+ *
+ * @example
+ * ```js
+ * import { createReferenceAccumulator, victimOf } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(victimOf(summary)); // => 6
+ * ```
+ */
 export function victimOf(summary: Summary): number | null {
   const residency = new ResidencyIndex(summary);
   const impact = summary.packetImpact;
@@ -112,7 +148,18 @@ export function victimOf(summary: Summary): number | null {
   return victim;
 }
 
-/** The summary in the form that commands print. */
+/**
+ * The summary in the form that commands print.
+ *
+ * @example
+ * ```js
+ * import { createReferenceAccumulator, summaryToJson } from '@servicecut/replay-monoid';
+ *
+ * const scenario = { blocks: 8, redundancy: 1, resident: 0.5, seed: 1n };
+ * const summary = await createReferenceAccumulator().accumulate(scenario, { from: 0n, packets: 1000n });
+ * console.log(JSON.stringify(summaryToJson(summary).oneParent)); // => "510"
+ * ```
+ */
 export function summaryToJson(summary: Summary): SummaryJson {
   const fields = Object.entries(summary).map(([field, value]): [string, unknown] => {
     if (value instanceof BigUint64Array) return [field, Array.from(value, String)];

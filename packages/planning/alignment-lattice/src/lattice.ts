@@ -31,7 +31,19 @@ export function alignedSet(network: Network, has: (block: number) => boolean): A
   };
 }
 
-/** The smallest union of blocks that holds these locations. */
+/**
+ * The smallest union of blocks that holds these locations.
+ *
+ * @example
+ * ```js
+ * import { closure } from '@servicecut/alignment-lattice';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log(closure(network, ['a']).locations); // => [ 'a', 'b' ]
+ * ```
+ */
 export function closure(network: Network, locations: readonly string[]): AlignedSet {
   const touched = new Set(findIndices(network, 'location', locations).map((node) => network.nodes.block[node]));
   return alignedSet(network, (block) => touched.has(block));
@@ -41,13 +53,37 @@ function blocksOf(network: Network, ...sets: AlignedSet[]): Set<number>[] {
   return sets.map((set) => new Set(findIndices(network, 'block', set?.blocks)));
 }
 
-/** The largest aligned set within both. */
+/**
+ * The largest aligned set within both.
+ *
+ * @example
+ * ```js
+ * import { closure, meet } from '@servicecut/alignment-lattice';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log(meet(network, closure(network, ['a']), closure(network, ['b', 'c'])).blocks); // => [ 'page' ]
+ * ```
+ */
 export function meet(network: Network, a: AlignedSet, b: AlignedSet): AlignedSet {
   const [inA, inB] = blocksOf(network, a, b);
   return alignedSet(network, (block) => inA.has(block) && inB.has(block));
 }
 
-/** The smallest aligned set around both. */
+/**
+ * The smallest aligned set around both.
+ *
+ * @example
+ * ```js
+ * import { closure, join } from '@servicecut/alignment-lattice';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log(join(network, closure(network, ['a']), closure(network, ['c'])).blocks); // => [ 'page', 'c' ]
+ * ```
+ */
 export function join(network: Network, a: AlignedSet, b: AlignedSet): AlignedSet {
   const [inA, inB] = blocksOf(network, a, b);
   return alignedSet(network, (block) => inA.has(block) || inB.has(block));

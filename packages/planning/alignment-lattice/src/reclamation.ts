@@ -15,7 +15,19 @@ export interface Reclamation extends AlignedSet {
   readonly protectedLocations: readonly string[];
 }
 
-/** The one smallest union of blocks whose eviction removes all the targets. */
+/**
+ * The one smallest union of blocks whose eviction removes all the targets.
+ *
+ * @example
+ * ```js
+ * import { leastReclamation } from '@servicecut/alignment-lattice';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log(leastReclamation(network, ['a']).overEvicted); // => [ 'b' ]
+ * ```
+ */
 export function leastReclamation(network: Network, targets: readonly string[]): Reclamation {
   checkNetwork(network);
   const { ids, resident } = network.nodes;
@@ -46,7 +58,19 @@ export interface Capacity {
   readonly pinnedBlocks: readonly string[];
 }
 
-/** Reclaimable capacity. Protected demands can lower it further, which `free` accounts for. */
+/**
+ * Reclaimable capacity. Protected demands can lower it further, which `free` accounts for.
+ *
+ * @example
+ * ```js
+ * import { reclaimableCapacity } from '@servicecut/alignment-lattice';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page', protected: true }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const { reclaimable, stranded } = reclaimableCapacity(createNetwork({ origin: 'origin', locations }));
+ * console.log(reclaimable, stranded); // => 1 1
+ * ```
+ */
 export function reclaimableCapacity(network: Network): Capacity {
   checkNetwork(network);
   const { block, resident, protected: guarded } = network.nodes;

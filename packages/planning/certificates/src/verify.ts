@@ -62,7 +62,21 @@ function embeddedNetwork(file: unknown): Network {
   }
 }
 
-/** Checks a certificate held in memory. The claim and the evidence are not trusted. */
+/**
+ * Checks a certificate held in memory. The claim and the evidence are not trusted.
+ *
+ * @example
+ * ```js
+ * import { verifyCertificate } from '@servicecut/certificates';
+ * import { readNetwork } from '@servicecut/formats';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const honest = rank(network).certificate();
+ * console.log(verifyCertificate(honest).accepted); // => true
+ * console.log(verifyCertificate({ ...honest, claim: { ...honest.claim, impact: 0 } }).rule); // => claim-value
+ * ```
+ */
 export function verifyCertificate(certificate: Certificate): Verdict {
   const { network, claim, evidence } = partsOf(certificate);
   return judge(claim, () => checkClaim(network, claim, evidence));
@@ -72,6 +86,17 @@ export function verifyCertificate(certificate: Certificate): Verdict {
  * Checks the parsed JSON of a certificate file. Nothing in it is trusted.
  *
  * @throws `ServicecutError` if it is not a certificate at all, or is of a version this release does not know.
+ *
+ * @example
+ * ```js
+ * import { certificateText, verifyCertificateFile } from '@servicecut/certificates';
+ * import { readNetwork } from '@servicecut/formats';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const text = [...certificateText(rank(network).certificate())].join('');
+ * console.log(verifyCertificateFile(JSON.parse(text), { network }).accepted); // => true
+ * ```
  */
 export function verifyCertificateFile(json: unknown, options: VerifyOptions = {}): Verdict {
   checkObject('options', options);

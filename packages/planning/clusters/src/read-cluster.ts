@@ -42,6 +42,18 @@ export function checkClusterOptions({
 /**
  * Turns a system's own exports, in any order, into a network under that system's own rule.
  * `@servicecut/formats` does the same from files in any encoding, and with tables beside them.
+ *
+ * @example
+ * ```js
+ * import { readCluster } from '@servicecut/clusters';
+ * import { decide } from '@servicecut/impact';
+ *
+ * const content = `Topic: orders  PartitionCount: 1  ReplicationFactor: 3  Configs: min.insync.replicas=2
+ * Topic: orders  Partition: 0  Leader: 1  Replicas: 1,2,3  Isr: 1,2`;
+ * const cluster = readCluster([{ name: 'topics.txt', content }]);
+ * const decision = decide(cluster.network, ['1']);
+ * console.log(decision.safe, cluster.account(decision).objections[0].name); // => false orders
+ * ```
  */
 export function readCluster(exports: readonly ClusterExport[], options: ClusterOptions = {}): Cluster {
   checkList('exports', exports);

@@ -23,7 +23,20 @@ export interface EvictionCheck {
   certificate(): CertificateOf<CheckClaim, EvictionEvidence>;
 }
 
-/** Marks the nodes that are still resident once the blocks with these indices are evicted. */
+/**
+ * Marks the nodes that are still resident once the blocks with these indices are evicted.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { residentWithout } from '@servicecut/impact';
+ * import { findIndices } from '@servicecut/network';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const live = residentWithout(network, findIndices(network, 'block', ['shield']));
+ * console.log(network.nodes.ids.filter((_, node) => live[node])); // => [ 'edge', 'origin' ]
+ * ```
+ */
 export function residentWithout({ nodes, blocks, locationCount }: Network, evicted: Iterable<number>): Uint8Array {
   const stays = new Uint8Array(blocks.ids.length).fill(1);
   for (const block of evicted) stays[block] = 0;
@@ -32,7 +45,20 @@ export function residentWithout({ nodes, blocks, locationCount }: Network, evict
   return live;
 }
 
-/** Whether a demand has enough servers in a forest from {@link reach}. */
+/**
+ * Whether a demand has enough servers in a forest from {@link reach}.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { isServed, reach } from '@servicecut/impact';
+ * import { findIndices } from '@servicecut/network';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const [edge] = findIndices(network, 'demand', ['edge']);
+ * console.log(isServed(network, reach(network).parent, edge)); // => true
+ * ```
+ */
 export function isServed({ demands }: Network, parent: Int32Array, demand: number): boolean {
   const { start, items } = demands.servedBy;
   let missing = demands.need[demand];
@@ -40,7 +66,19 @@ export function isServed({ demands }: Network, parent: Int32Array, demand: numbe
   return missing === 0;
 }
 
-/** Prices the eviction of some blocks together, which can cost far more than the sum of each alone. */
+/**
+ * Prices the eviction of some blocks together, which can cost far more than the sum of each alone.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { check } from '@servicecut/impact';
+ *
+ * const network = readNetwork('item,location\nphoto,east\nphoto,west');
+ * console.log(check(network, ['east']).lost); // => []
+ * console.log(check(network, ['east', 'west']).lost); // => [ 'photo' ]
+ * ```
+ */
 export function check(network: Network, blockIds: readonly string[]): EvictionCheck {
   const blocks = findIndices(network, 'block', blockIds);
   const { nodes, demands } = network;
@@ -89,14 +127,38 @@ function demandIds({ demands }: Network, isWanted: (demand: number) => boolean):
   return ids;
 }
 
-/** The demands that are not served even now. No eviction is blamed for them. */
+/**
+ * The demands that are not served even now. No eviction is blamed for them.
+ *
+ * @example
+ * ```js
+ * import { unservedDemands } from '@servicecut/impact';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const demands = [{ id: 'paris', servedBy: ['edge'] }];
+ * const unlinked = createNetwork({ origin: 'origin', locations: [{ id: 'edge' }], demands });
+ * console.log(unservedDemands(unlinked)); // => [ 'paris' ]
+ * ```
+ */
 export function unservedDemands(network: Network): string[] {
   checkNetwork(network);
   const { parent } = reach(network);
   return demandIds(network, (demand) => !isServed(network, parent, demand));
 }
 
-/** The protected demands that are not served even now. No eviction is blamed for them, so they deserve a warning. */
+/**
+ * The protected demands that are not served even now. No eviction is blamed for them, so they deserve a warning.
+ *
+ * @example
+ * ```js
+ * import { unservedProtectedDemands } from '@servicecut/impact';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const demands = [{ id: 'paris', servedBy: ['edge'] }, { id: 'bank', servedBy: ['edge'], protected: true }];
+ * const unlinked = createNetwork({ origin: 'origin', locations: [{ id: 'edge' }], demands });
+ * console.log(unservedProtectedDemands(unlinked)); // => [ 'bank' ]
+ * ```
+ */
 export function unservedProtectedDemands(network: Network): string[] {
   checkNetwork(network);
   const { demands } = network;

@@ -74,6 +74,16 @@ function cannotTell(unknowns: readonly Unknown[]): ServicecutError {
  * Says whether some blocks may go together. Unsafe needs one reason, and safe needs every fact.
  *
  * @throws `ServicecutError` with the code `cannot-tell`, if there is no sure reason against it but a fact is missing.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { decide } from '@servicecut/impact';
+ *
+ * const network = readNetwork('item,location\nphoto,east\nphoto,west');
+ * console.log(decide(network, ['east'], { maxImpact: 0 }).safe); // => true
+ * console.log(decide(network, ['east', 'west'], { maxImpact: 0 }).safe); // => false
+ * ```
  */
 export function decide(network: Network, blockIds: readonly string[], options: DecideOptions = {}): Decision {
   checkObject('options', options);

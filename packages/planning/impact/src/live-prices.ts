@@ -16,6 +16,20 @@ const LEAST_STEPS = 256;
 /**
  * The price of every block, kept exact while copies come and go. An update costs about as much as the part of the
  * network that it changes, and never much more than pricing afresh. Amounts are in the network's whole units.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { LivePrices } from '@servicecut/impact';
+ * import { findIndices } from '@servicecut/network';
+ *
+ * const network = readNetwork('item,location\nphoto,east\nphoto,west');
+ * const prices = new LivePrices(network);
+ * const [east] = findIndices(network, 'block', ['east']);
+ * console.log(prices.impact[east]); // => 0
+ * prices.update(findIndices(network, 'location', ['west']), false);
+ * console.log(prices.impact[east]); // => 1
+ * ```
  */
 export class LivePrices {
   /** Indexed by block, and changed in place. */

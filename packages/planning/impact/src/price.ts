@@ -74,12 +74,35 @@ export function price(network: Network, given?: Budget): Pricing {
   }
 }
 
-/** Labels that show each block to be inadmissible or to cost at least `least` weight units; null if none are short. */
+/**
+ * Labels that show each block to be inadmissible or to cost at least `least` weight units; null if none are short.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { labelsFor } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const labels = labelsFor(network, 1);
+ * console.log(labels.ofNode.length === network.nodes.ids.length); // => true
+ * ```
+ */
 export function labelsFor(network: Network, least: number): Labels | null {
   return price(network).labels(least);
 }
 
-/** Prices every block exactly, in a few traversals. Impacts of several blocks do not add up: use {@link check}. */
+/**
+ * Prices every block exactly, in a few traversals. Impacts of several blocks do not add up: use {@link check}.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { priceBlocks } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * console.log(network.blocks.ids, [...priceBlocks(network).impact]); // => [ 'shield', 'edge' ] [ 2, 1 ]
+ * ```
+ */
 export function priceBlocks(network: Network): Prices {
   return price(network).prices;
 }

@@ -30,7 +30,19 @@ function emptyLabels(network: Network): Labels {
   return { low: [], high: [], ofNode: new Int32Array(network.nodes.block.length) };
 }
 
-/** Prices every block, and picks the admissible one whose eviction cuts off the least demand. */
+/**
+ * Prices every block, and picks the admissible one whose eviction cuts off the least demand.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const { victim, blocks } = rank(network);
+ * console.log(victim, blocks.map(({ impact }) => impact)); // => edge [ 1, 2 ]
+ * ```
+ */
 export function rank(network: Network): Ranking {
   const { prices, labels } = price(network);
   const { impact, size, admissible } = prices;

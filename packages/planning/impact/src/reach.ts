@@ -24,7 +24,19 @@ function marksOf({ links: { start }, locationCount }: Network, live: Uint8Array)
   return marks;
 }
 
-/** One breadth-first traversal over the nodes marked 1 in `live`, by default the resident ones. */
+/**
+ * One breadth-first traversal over the nodes marked 1 in `live`, by default the resident ones.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { reach } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const { order } = reach(network);
+ * console.log(Array.from(order, (node) => network.nodes.ids[node])); // => [ 'origin', 'shield', 'edge' ]
+ * ```
+ */
 export function reach(network: Network, live: Uint8Array = network.nodes.resident): Reach {
   const { start, items } = network.links;
   const parent = new Int32Array(live.length).fill(-1);

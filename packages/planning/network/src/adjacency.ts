@@ -1,18 +1,52 @@
 import type { Adjacency, Network } from './network.js';
 
-/** One row, as a view. */
+/**
+ * One row, as a view.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, rowOf } from '@servicecut/network';
+ *
+ * const network = createNetwork({ origin: 'origin', locations: [{ id: 'edge' }], links: [['origin', 'edge']] });
+ * const { ids } = network.nodes;
+ * console.log(Array.from(rowOf(network.links, ids.indexOf('origin')), (node) => ids[node])); // => [ 'edge' ]
+ * ```
+ */
 export function rowOf({ start, items }: Adjacency, row: number): Int32Array {
   return items.subarray(start[row], start[row + 1]);
 }
 
-/** For each of `count` items, the rows that hold it: the links into each node, say, or the demands it serves. */
+/**
+ * For each of `count` items, the rows that hold it: the links into each node, say, or the demands it serves.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, rowOf, transpose } from '@servicecut/network';
+ *
+ * const network = createNetwork({ origin: 'origin', locations: [{ id: 'edge' }], links: [['origin', 'edge']] });
+ * const { ids } = network.nodes;
+ * const linksIn = transpose(network.links, ids.length);
+ * console.log(Array.from(rowOf(linksIn, ids.indexOf('edge')), (node) => ids[node])); // => [ 'origin' ]
+ * ```
+ */
 export function transpose({ start, items }: Adjacency, count: number): Adjacency {
   const rows = new Int32Array(items.length);
   for (let row = 0, at = 0; row + 1 < start.length; row++) while (at < start[row + 1]) rows[at++] = row;
   return groupByRow(count, items, rows);
 }
 
-/** The locations of each block. */
+/**
+ * The locations of each block.
+ *
+ * @example
+ * ```js
+ * import { blockMembers, createNetwork, rowOf } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log([...rowOf(blockMembers(network), 0)]); // => [ 0, 1 ]
+ * ```
+ */
 export function blockMembers({ nodes, blocks }: Network): Adjacency {
   return groupByRow(
     blocks.ids.length,

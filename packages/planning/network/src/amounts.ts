@@ -59,13 +59,33 @@ export function scaleToUnits(values: Float64Array, what: string, placeOf: (index
   return { units, decimals };
 }
 
-/** The fewest whole units that make at least this amount. */
+/**
+ * The fewest whole units that make at least this amount.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, unitsFor } from '@servicecut/network';
+ *
+ * const { size } = createNetwork({ origin: 'origin', locations: [{ id: 'edge', size: 0.5 }] }).nodes;
+ * console.log(size.decimals, unitsFor(size, 0.25)); // => 1 3
+ * ```
+ */
 export function unitsFor(amounts: Amounts, amount: number): number {
   const nearest = Math.round(amount * 10 ** amounts.decimals);
   return toAmount(amounts, nearest) < amount ? nearest + 1 : nearest;
 }
 
-/** Converts a number of units, such as a sum of some of `amounts.units`, to the amount it stands for. */
+/**
+ * Converts a number of units, such as a sum of some of `amounts.units`, to the amount it stands for.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, toAmount } from '@servicecut/network';
+ *
+ * const { size } = createNetwork({ origin: 'o', locations: [{ id: 'a', size: 0.1 }, { id: 'b', size: 0.2 }] }).nodes;
+ * console.log(toAmount(size, size.units[0] + size.units[1])); // => 0.3
+ * ```
+ */
 export function toAmount({ decimals }: Amounts, units: number): number {
   if (decimals === 0) return units;
   return decimals > 0 ? units / 10 ** decimals : units * 10 ** -decimals;

@@ -23,6 +23,19 @@ const BLOCK_FIELDS = ['id', 'cost'];
  * Validates a network file and turns its names into indices. Nothing about `file` is trusted.
  *
  * @throws `ServicecutError` naming the entry, the cause and the fix.
+ *
+ * @example
+ * ```js
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const network = createNetwork({
+ *   origin: 'origin',
+ *   locations: [{ id: 'edge', block: 'rack-a', size: 4000 }],
+ *   links: [['origin', 'edge']],
+ *   demands: [{ id: 'paris', servedBy: ['edge'], weight: 120 }],
+ * });
+ * console.log(network.blocks.ids); // => [ 'rack-a' ]
+ * ```
  */
 export function createNetwork(file: NetworkFile): Network {
   const { origins, locations, optionalList, replicaMap } = readTop(file);

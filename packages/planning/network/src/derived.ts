@@ -3,7 +3,18 @@ import { checkNetwork } from './check-network.js';
 import { withChanges } from './lazy-ids.js';
 import type { Network } from './network.js';
 
-/** The same network with other copies present. `resident` has a 1 or a 0 for each node, and is not copied. */
+/**
+ * The same network with other copies present. `resident` has a 1 or a 0 for each node, and is not copied.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, toNetworkFile, withResidency } from '@servicecut/network';
+ *
+ * const network = createNetwork({ origin: 'origin', locations: [{ id: 'east' }, { id: 'west' }] });
+ * const resident = Uint8Array.from(network.nodes.ids, (id) => (id === 'west' ? 0 : 1));
+ * console.log(toNetworkFile(withResidency(network, resident)).locations[1]); // => { id: 'west', resident: false }
+ * ```
+ */
 export function withResidency(network: Network, resident: Uint8Array): Network {
   checkNetwork(network);
   const count = network.nodes.block.length;
@@ -11,7 +22,18 @@ export function withResidency(network: Network, resident: Uint8Array): Network {
   return { ...network, nodes: withChanges(network.nodes, { resident }) };
 }
 
-/** The same network with each location as its own block, of cost 1. */
+/**
+ * The same network with each location as its own block, of cost 1.
+ *
+ * @example
+ * ```js
+ * import { blockPerLocation, createNetwork } from '@servicecut/network';
+ *
+ * const locations = [{ id: 'a', block: 'page' }, { id: 'b', block: 'page' }, { id: 'c' }];
+ * const network = createNetwork({ origin: 'origin', locations });
+ * console.log(blockPerLocation(network).blocks.ids); // => [ 'a', 'b', 'c' ]
+ * ```
+ */
 export function blockPerLocation(network: Network): Network {
   checkNetwork(network);
   const { nodes, locationCount } = network;

@@ -125,7 +125,19 @@ function checkGraphOptions(options: GraphOptions): void {
   if (typeof undirected !== 'boolean') throw badArgument('undirected', 'true or false', undirected);
 }
 
-/** Every node but the origins becomes a location, and a demand served by itself. */
+/**
+ * Every node but the origins becomes a location, and a demand served by itself.
+ *
+ * @example
+ * ```js
+ * import { graphToNetworkFile } from '@servicecut/network';
+ *
+ * const nodes = [{ id: 'origin', attributes: {} }, { id: 'edge', attributes: { rack: 'a' } }];
+ * const edges = [{ source: 'origin', target: 'edge', undirected: false }];
+ * const file = graphToNetworkFile({ nodes, edges }, { origin: 'origin', blockBy: 'rack' });
+ * console.log(file.locations[0].block); // => a
+ * ```
+ */
 export function graphToNetworkFile(graph: PlainGraph, options: GraphOptions): FullNetworkFile {
   if (!Array.isArray(graph?.nodes) || !Array.isArray(graph.edges))
     throw badArgument('graph', 'lists of nodes and edges', graph);

@@ -24,6 +24,14 @@ function adviceFor(network: Network, kind: IdKind, id: string): string {
  * The indices of the named blocks, locations or demands, each once, in the order given. A unique label does for an id.
  *
  * @throws `ServicecutError` for an unknown id, with the likely spelling.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, findIndices } from '@servicecut/network';
+ *
+ * const network = createNetwork({ origin: 'origin', locations: [{ id: 'east' }, { id: 'west' }] });
+ * console.log(findIndices(network, 'location', ['west'])); // => [ 1 ]
+ * ```
  */
 export function findIndices(network: Network, kind: IdKind, ids: readonly string[]): number[] {
   checkNetwork(network);

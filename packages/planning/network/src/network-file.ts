@@ -98,7 +98,18 @@ function* demandsOf({ nodes, demands }: Network): Generator<DemandEntry> {
   }
 }
 
-/** The network as a plain object, with defaults left out. Edit it and call {@link createNetwork} for a changed one. */
+/**
+ * The network as a plain object, with defaults left out. Edit it and call {@link createNetwork} for a changed one.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, toNetworkFile } from '@servicecut/network';
+ *
+ * const file = toNetworkFile(createNetwork({ origin: 'origin', locations: [{ id: 'east' }] }));
+ * file.locations.push({ id: 'west' });
+ * console.log(createNetwork(file).blocks.ids); // => [ 'east', 'west' ]
+ * ```
+ */
 export function toNetworkFile(network: Network): FullNetworkFile {
   checkNetwork(network);
   const blocks = costsOf(network);

@@ -131,7 +131,17 @@ export function* networkBytes(network: Network): Generator<Uint8Array> {
   yield out.take();
 }
 
-/** The text of the network file, one entry a line, in pieces so that a large one is never held whole. */
+/**
+ * The text of the network file, one entry a line, in pieces so that a large one is never held whole.
+ *
+ * @example
+ * ```js
+ * import { createNetwork, networkText } from '@servicecut/network';
+ *
+ * const network = createNetwork({ origin: 'origin', locations: [{ id: 'east' }, { id: 'west' }] });
+ * console.log(JSON.parse([...networkText(network)].join('')).locations); // => [ { id: 'east' }, { id: 'west' } ]
+ * ```
+ */
 export function* networkText(network: Network): Generator<string> {
   yield* textOf(networkBytes(network));
 }

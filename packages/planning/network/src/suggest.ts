@@ -3,7 +3,16 @@ import { distance } from 'fastest-levenshtein';
 
 const LONGEST_COMPARED = 200;
 
-/** The known name that `name` most likely misspells, if any is close. */
+/**
+ * The known name that `name` most likely misspells, if any is close.
+ *
+ * @example
+ * ```js
+ * import { nearestName } from '@servicecut/network';
+ *
+ * console.log(nearestName('sheild', ['shield', 'edge'])); // => shield
+ * ```
+ */
 export function nearestName(name: string, known: Iterable<string>): string | undefined {
   if (name.length > LONGEST_COMPARED) return undefined;
   const wanted = name.trim().toLowerCase();
@@ -17,7 +26,16 @@ export function nearestName(name: string, known: Iterable<string>): string | und
   return nearest;
 }
 
-/** A fix for an unknown name: the advice, and the likely spelling where there is one. */
+/**
+ * A fix for an unknown name: the advice, and the likely spelling where there is one.
+ *
+ * @example
+ * ```js
+ * import { suggest } from '@servicecut/network';
+ *
+ * console.log(suggest('sheild', ['shield', 'edge'], 'Name a block')); // => Name a block. Did you mean "shield"?
+ * ```
+ */
 export function suggest(name: string, known: Iterable<string>, advice: string): string {
   const nearest = nearestName(name, known);
   return nearest === undefined ? advice : `${advice}. Did you mean ${quote(nearest)}?`;

@@ -6,6 +6,13 @@ const QUANTITY = /^\+?(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,3}))?\s*(?:([kmgtpe])(i?)(
 /**
  * Reads a number that is not negative, with an optional unit: `12.5`, `1e6`, `2TB` (powers of 1,000) or `16 MiB`
  * (powers of 1,024). The scaling is exact, so `1.1GB` is 1,100,000,000. Binary units are rounded up to whole bytes.
+ *
+ * @example
+ * ```js
+ * import { parseQuantity } from '@servicecut/network';
+ *
+ * console.log(parseQuantity('1.5 GB'), parseQuantity('2KiB')); // => 1500000000 2048
+ * ```
  */
 export function parseQuantity(text: string): number {
   if (typeof text !== 'string') throw badArgument('text', 'text', text);
@@ -27,7 +34,16 @@ export function parseQuantity(text: string): number {
 const YES = /^(true|yes|y|t|on|x|1(\.0+)?)$/i;
 const NO = /^(false|no|n|f|off|0(\.0+)?)$/i;
 
-/** Reads yes or no as people write them: `true`, `TRUE`, `yes`, `y`, `1`, and their opposites. */
+/**
+ * Reads yes or no as people write them: `true`, `TRUE`, `yes`, `y`, `1`, and their opposites.
+ *
+ * @example
+ * ```js
+ * import { parseFlag } from '@servicecut/network';
+ *
+ * console.log(parseFlag('Yes'), parseFlag('0')); // => true false
+ * ```
+ */
 export function parseFlag(text: string): boolean {
   if (typeof text !== 'string') throw badArgument('text', 'text', text);
   if (YES.test(text.trim())) return true;

@@ -99,7 +99,19 @@ function replay(
   };
 }
 
-/** Replays the same requests under each policy. All start alike: from the network, cut down to size by least impact. */
+/**
+ * Replays the same requests under each policy. All start alike: from the network, cut down to size by least impact.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { comparePolicies } from '@servicecut/online-marking';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const [result] = comparePolicies(network, { capacity: 2, requests: ['edge', 'shield'], policies: ['marking'] });
+ * console.log(result.requests, result.faults); // => 2 0
+ * ```
+ */
 export function comparePolicies(network: Network, options: CompareOptions): PolicyResult[] {
   checkNetwork(network);
   checkObject('options', options);

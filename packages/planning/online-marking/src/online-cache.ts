@@ -62,7 +62,20 @@ export function capacityUnits({ nodes }: Network, capacity: number): number {
   return toAmount(nodes.size, units) > capacity ? units - 1 : units;
 }
 
-/** A running cache network that always keeps its capacity and its protections. */
+/**
+ * A running cache network that always keeps its capacity and its protections.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { OnlineCache } from '@servicecut/online-marking';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const cache = new OnlineCache(network, { capacity: 2 });
+ * cache.evict(['edge']);
+ * console.log(cache.request('edge').loaded); // => [ 'edge' ]
+ * ```
+ */
 export class OnlineCache {
   readonly #network: Network;
   readonly #machine: Machine;

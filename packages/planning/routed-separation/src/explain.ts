@@ -10,7 +10,19 @@ export interface Explanation extends Omit<ExplainClaim, 'kind'> {
   certificate(): CertificateOf<ExplainClaim, null>;
 }
 
-/** Shortest paths that serve a demand, or else the set that separates it, once the blocks in `evict` are gone. */
+/**
+ * Shortest paths that serve a demand, or else the set that separates it, once the blocks in `evict` are gone.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { explain } from '@servicecut/routed-separation';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * console.log(explain(network, 'edge').paths); // => [ [ 'origin', 'shield', 'edge' ] ]
+ * console.log(explain(network, 'edge', { evict: ['shield'] }).blockedBy); // => [ 'shield' ]
+ * ```
+ */
 export function explain(
   network: Network,
   demandId: string,

@@ -75,6 +75,16 @@ function refuseDoubts(network: Network, sets: readonly (readonly string[])[], ma
  * Splits the blocks into the fewest waves, each of which may be out together while all the others are up.
  *
  * @throws `ServicecutError` with the code `cannot-tell`, where a cluster's exports lack a fact that a wave depends on.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { planWaves } from '@servicecut/waves';
+ *
+ * const network = readNetwork('item,location\nphoto,a\nphoto,b\nvideo,c\nvideo,d');
+ * const plan = await planWaves(network, { timeLimit: 5 });
+ * console.log(plan.waves.length, plan.optimal); // => 2 true
+ * ```
  */
 export async function planWaves(network: Network, options: WavesOptions = {}): Promise<WavePlan> {
   checkNetwork(network);

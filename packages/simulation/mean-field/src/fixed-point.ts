@@ -52,14 +52,34 @@ function solutionAt(system: System, capacity: number): ModelSolution {
   };
 }
 
-/** The long-run miss ratio and cost of eviction. First requests for an object do not count in the long run. */
+/**
+ * The long-run miss ratio and cost of eviction. First requests for an object do not count in the long run.
+ *
+ * @example
+ * ```js
+ * import { solveModel, zipfPopularities } from '@servicecut/mean-field';
+ *
+ * const { missRatio } = solveModel({ popularities: zipfPopularities(960, 0.8), capacity: 200, k: 15 });
+ * console.log(missRatio.toFixed(4)); // => 0.4336
+ * ```
+ */
 export function solveModel(model: Model): ModelSolution {
   checkObject('model', model);
   checkWhole('capacity', model.capacity, 1);
   return solutionAt(systemOf(model), model.capacity);
 }
 
-/** The smallest cache, of one object or more, whose miss ratio by `solveModel` is at most the target. */
+/**
+ * The smallest cache, of one object or more, whose miss ratio by `solveModel` is at most the target.
+ *
+ * @example
+ * ```js
+ * import { leastCapacity, zipfPopularities } from '@servicecut/mean-field';
+ *
+ * const model = { popularities: zipfPopularities(960, 0.8), k: 15 };
+ * console.log(leastCapacity(model, 0.434).capacity); // => 200
+ * ```
+ */
 export function leastCapacity(model: Omit<Model, 'capacity'>, targetMissRatio: number): ModelSolution {
   checkObject('model', model);
   if (!isNonNegative(targetMissRatio) || targetMissRatio > 1) {

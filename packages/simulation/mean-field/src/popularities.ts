@@ -5,7 +5,16 @@ import { sum } from './matrix.js';
 /** Solving holds two copies at 8 bytes an object, and this keeps them under a gigabyte. */
 const MOST_OBJECTS = 50_000_000;
 
-/** Each object's share of the requests when the one of rank r gets a share in proportion to r^-theta. */
+/**
+ * Each object's share of the requests when the one of rank r gets a share in proportion to r^-theta.
+ *
+ * @example
+ * ```js
+ * import { zipfPopularities } from '@servicecut/mean-field';
+ *
+ * console.log(Array.from(zipfPopularities(3, 1), (share) => share.toFixed(2))); // => [ '0.55', '0.27', '0.18' ]
+ * ```
+ */
 export function zipfPopularities(objects: number, theta: number): Float64Array {
   checkWhole('objects', objects, 1);
   if (!isNonNegative(theta)) throw badArgument('theta', 'a number of at least 0', theta);

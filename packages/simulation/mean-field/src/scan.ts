@@ -4,6 +4,13 @@ import { checkWhole } from './arguments.js';
 /**
  * The miss ratio of RANDOM on a loop over `objects` keys, on which LRU and FIFO always miss:
  * 1 + W(-b exp(-b)) / b, where b is objects / capacity and W is the principal branch of Lambert's function.
+ *
+ * @example
+ * ```js
+ * import { scanMissRatio } from '@servicecut/mean-field';
+ *
+ * console.log(scanMissRatio({ objects: 200, capacity: 100 }).toFixed(3)); // => 0.797
+ * ```
  */
 export function scanMissRatio(loop: { readonly objects: number; readonly capacity: number }): number {
   checkObject('loop', loop);

@@ -128,7 +128,17 @@ class WarmUp {
   }
 }
 
-/** How a cache that starts empty stands after each of the given numbers of requests. */
+/**
+ * How a cache that starts empty stands after each of the given numbers of requests.
+ *
+ * @example
+ * ```js
+ * import { solveTransient, zipfPopularities } from '@servicecut/mean-field';
+ *
+ * const points = solveTransient({ popularities: zipfPopularities(20, 0.8), capacity: 5, k: 1 }, [0, 10]);
+ * console.log(points.map(({ missRatio }) => missRatio.toFixed(2))); // => [ '1.00', '0.61' ]
+ * ```
+ */
 export function solveTransient(model: Model, requests: readonly number[]): TransientPoint[] {
   checkObject('model', model);
   checkWhole('capacity', model.capacity, 1);

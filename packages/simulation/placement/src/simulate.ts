@@ -66,6 +66,15 @@ function replay(problem: Problem, create: StrategyFactory, onRequest: (at: numbe
 /**
  * Replays a trace under strategies such as `ema:alpha=0.25`, and says which is cheapest. `static` and `ema` always
  * run, since the others are judged against them. Keys start round-robin, in order of first appearance.
+ *
+ * @example
+ * ```js
+ * import { comparePlacements } from '@servicecut/placement';
+ *
+ * const trace = { ids: [0, 0, 0, 0], nodes: [1, 1, 1, 1] };
+ * const system = { latencies: [100, 100], remotePenalty: 300, migrationCost: 2000 };
+ * console.log(comparePlacements(trace, system, ['static', 'ema']).cheapest); // => static
+ * ```
  */
 export function comparePlacements(
   trace: PlacementTrace,

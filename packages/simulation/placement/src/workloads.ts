@@ -48,6 +48,14 @@ const skew = (theta: number, bias: number): Parameters => ({
 /**
  * A generated trace for a system of `nodes` nodes. `spec` is `zipf-strong`, `zipf-mixed`, `temporal` or `burst`, with
  * parameters as in `zipf-strong:keys=1000:requests=1e5:bias=0.9`.
+ *
+ * @example
+ * ```js
+ * import { placementWorkload } from '@servicecut/placement';
+ *
+ * const { ids, nodes } = placementWorkload('temporal:keys=10:requests=100', { nodes: 2, seed: 1 });
+ * console.log(ids.length, new Set(nodes).size); // => 100 2
+ * ```
  */
 export function placementWorkload(
   spec: string,

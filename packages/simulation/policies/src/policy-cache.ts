@@ -18,7 +18,18 @@ function refuseSize(size: unknown): never {
   throw badArgument('size', 'a number that is not negative', size);
 }
 
-/** Which ids are resident under a policy, within a capacity. It holds no values. Ids are small integers from 0. */
+/**
+ * Which ids are resident under a policy, within a capacity. It holds no values. Ids are small integers from 0.
+ *
+ * @example
+ * ```js
+ * import { PolicyCache } from '@servicecut/policies';
+ *
+ * const cache = new PolicyCache('sieve', { capacity: 2 });
+ * console.log([0, 1, 0, 2].map((id) => cache.request(id))); // => [ false, false, true, false ]
+ * console.log(cache.has(0), cache.has(1)); // => true false
+ * ```
+ */
 export class PolicyCache {
   /** The total size of the resident entries, and of those among them that are pinned. */
   #used = 0;

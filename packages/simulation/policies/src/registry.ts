@@ -52,7 +52,19 @@ const KNOWN = {
 /** The names of the built-in policies. */
 export const POLICY_NAMES: readonly string[] = Object.keys(KNOWN);
 
-/** The factory for a name with optional parameters, such as `lru` or `ran-clock:k=15`. A factory is passed through. */
+/**
+ * The factory for a name with optional parameters, such as `lru` or `ran-clock:k=15`. A factory is passed through.
+ *
+ * @example
+ * ```js
+ * import { policyNamed } from '@servicecut/policies';
+ *
+ * const policy = policyNamed('fifo')({ capacity: 2 });
+ * policy.admit(0, 1);
+ * policy.admit(1, 1);
+ * console.log(policy.evict(2)); // => 0
+ * ```
+ */
 export function policyNamed(spec: string | PolicyFactory): PolicyFactory {
   return typeof spec === 'function' ? spec : parseSpec('policy', spec, KNOWN);
 }

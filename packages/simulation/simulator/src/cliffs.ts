@@ -19,7 +19,19 @@ export interface Cliff {
 const LEAST_FALL = 0.1;
 const MOST_GROWTH = 1.1;
 
-/** The cliffs of a curve whose points are in order of capacity, each narrowed to where nine tenths of its fall is. */
+/**
+ * The cliffs of a curve whose points are in order of capacity, each narrowed to where nine tenths of its fall is.
+ *
+ * @example
+ * ```js
+ * import { curvePoints, findCliffs, LruCurve, workload } from '@servicecut/simulator';
+ *
+ * const curve = new LruCurve();
+ * for (const batch of workload('loop:keys=100:requests=1000')) curve.add(batch);
+ * const [cliff] = findCliffs(curvePoints(curve.misses(), curve.requests));
+ * console.log(cliff.from.capacity, cliff.to.capacity); // => 99 100
+ * ```
+ */
 export function findCliffs(points: readonly CurvePoint[]): Cliff[] {
   checkList('points', points);
   for (const point of points) {
@@ -49,7 +61,16 @@ export function findCliffs(points: readonly CurvePoint[]): Cliff[] {
   return cliffs;
 }
 
-/** The points of a curve given at every capacity, thinned to steps of about 1% that keep both sides of every sharp fall. */
+/**
+ * The points of a curve given at every capacity, thinned to steps of about 1% that keep both sides of every sharp fall.
+ *
+ * @example
+ * ```js
+ * import { curvePoints } from '@servicecut/simulator';
+ *
+ * console.log(curvePoints(Float64Array.of(10, 8, 2), 10).at(-1)); // => { capacity: 2, missRatio: 0.2 }
+ * ```
+ */
 export function curvePoints(misses: Float64Array, requests: number): CurvePoint[] {
   if (!(ArrayBuffer.isView(misses) || Array.isArray(misses))) throw badArgument('misses', 'a list of counts', misses);
   if (!(Number.isFinite(requests) && requests >= 0)) throw badArgument('requests', 'a count', requests);

@@ -113,7 +113,19 @@ async function lookAhead(trace: Trace, requests: number): Promise<[Trace, isShor
   return [whole(), false];
 }
 
-/** As `simulate`, with the caches shared out over threads while this one reads. Policies must be given by name. */
+/**
+ * As `simulate`, with the caches shared out over threads while this one reads. Policies must be given by name.
+ *
+ * @example
+ * ```js
+ * import { traceOf } from '@servicecut/simulator';
+ * import { simulateOnThreads } from '@servicecut/simulator/node';
+ *
+ * const caches = [{ policy: 'lru', capacity: 2 }, { policy: 'lru', capacity: 3 }];
+ * const results = await simulateOnThreads(traceOf('abcabcabc'), caches, { threads: 2 });
+ * console.log(results.map(({ misses }) => misses)); // => [ 9, 3 ]
+ * ```
+ */
 export async function simulateOnThreads(
   trace: Trace,
   simulations: readonly (Simulation & { readonly policy: string })[],

@@ -28,7 +28,18 @@ export interface OptimalResult extends DelayedResult {
 
 const TOLERANCE = 1e-6;
 
-/** The least total latency that any cache could achieve, by BELATEDLY on HiGHS; at the time limit (10 s), bounds on it. */
+/**
+ * The least total latency that any cache could achieve, by BELATEDLY on HiGHS; at the time limit (10 s), bounds on it.
+ *
+ * @example
+ * ```js
+ * import { traceOf } from '@servicecut/simulator';
+ * import { optimalSchedule } from '@servicecut/simulator/optimal';
+ *
+ * const best = await optimalSchedule(traceOf('abab'), { capacity: 1, fetchSteps: 1 });
+ * console.log(best.totalLatency, best.optimal); // => 3 true
+ * ```
+ */
 export async function optimalSchedule(
   trace: Trace,
   options: ScheduleOptions & { readonly timeLimit?: number },
@@ -89,6 +100,16 @@ export async function optimalSchedule(
  * Runs a schedule in the simulator.
  *
  * @throws `ServicecutError` with code `rejected` if it overfills the cache, or keeps what no fetch brings.
+ *
+ * @example
+ * ```js
+ * import { traceOf } from '@servicecut/simulator';
+ * import { optimalSchedule, replaySchedule } from '@servicecut/simulator/optimal';
+ *
+ * const cache = { capacity: 1, fetchSteps: 1 };
+ * const { schedule } = await optimalSchedule(traceOf('abab'), cache);
+ * console.log((await replaySchedule(traceOf('abab'), schedule, cache)).totalLatency); // => 3
+ * ```
  */
 export async function replaySchedule(
   trace: Trace,

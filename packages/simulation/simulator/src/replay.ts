@@ -157,7 +157,18 @@ export class Replay {
   }
 }
 
-/** Runs several caches over one pass of a trace. Memory follows the distinct keys, unless Belady is among them. */
+/**
+ * Runs several caches over one pass of a trace. Memory follows the distinct keys, unless Belady is among them.
+ *
+ * @example
+ * ```js
+ * import { simulate, traceOf } from '@servicecut/simulator';
+ *
+ * const caches = [{ policy: 'lru', capacity: 2 }, { policy: 'belady', capacity: 2 }];
+ * const results = await simulate(traceOf('abcabcabc'), caches);
+ * console.log(results.map(({ misses }) => misses)); // => [ 9, 6 ]
+ * ```
+ */
 export async function simulate(
   trace: Trace,
   simulations: readonly Simulation[],

@@ -46,7 +46,17 @@ export type Trace = Iterable<TraceBatch> | AsyncIterable<TraceBatch>;
 /** Typed arrays are indexed by 32-bit integers here. */
 export const MOST_HELD_REQUESTS: number = 2 ** 30;
 
-/** A trace of any keys, such as strings, for a program that has its requests in memory. */
+/**
+ * A trace of any keys, such as strings, for a program that has its requests in memory.
+ *
+ * @example
+ * ```js
+ * import { traceOf } from '@servicecut/simulator';
+ *
+ * const [batch] = traceOf(['/home', '/cart', '/home']);
+ * console.log([...batch.ids]); // => [ 0, 1, 0 ]
+ * ```
+ */
 export function traceOf(keys: Iterable<unknown>): TraceBatch[] {
   checkIterable('keys', keys);
   const numbers = new Map<unknown, number>();
@@ -87,7 +97,17 @@ export function checkHeld(requests: number, most: number): void {
   });
 }
 
-/** Reads a whole trace into memory, for what needs to see the future. */
+/**
+ * Reads a whole trace into memory, for what needs to see the future.
+ *
+ * @example
+ * ```js
+ * import { holdTrace, workload } from '@servicecut/simulator';
+ *
+ * const batches = await holdTrace(workload('loop:keys=3:requests=5'));
+ * console.log([...batches[0].ids]); // => [ 0, 1, 2, 0, 1 ]
+ * ```
+ */
 export async function holdTrace(trace: Trace, mostRequests: number = MOST_HELD_REQUESTS): Promise<TraceBatch[]> {
   checkTrace(trace);
   if (!(typeof mostRequests === 'number' && mostRequests >= 0))
@@ -122,7 +142,16 @@ export function nextRequests(batches: readonly TraceBatch[]): Int32Array {
   return next;
 }
 
-/** How often each key is requested. Its length is the working set. */
+/**
+ * How often each key is requested. Its length is the working set.
+ *
+ * @example
+ * ```js
+ * import { requestCounts, traceOf } from '@servicecut/simulator';
+ *
+ * console.log([...(await requestCounts(traceOf('abaca')))]); // => [ 3, 1, 1 ]
+ * ```
+ */
 export async function requestCounts(trace: Trace): Promise<Float64Array> {
   checkTrace(trace);
   let counts = new Float64Array(0);

@@ -24,7 +24,17 @@ export interface ErrorDetails {
   readonly cause?: unknown;
 }
 
-/** An error that is the input's or the environment's doing. Its message reads `place: problem. fix.` */
+/**
+ * An error that is the input's or the environment's doing. Its message reads `place: problem. fix.`
+ *
+ * @example
+ * ```js
+ * import { ServicecutError } from '@servicecut/errors';
+ *
+ * const error = new ServicecutError('bad-input', 'it is empty', { place: 'racks.csv', fix: 'Export it again' });
+ * console.log(error.code, error.message); // => bad-input racks.csv: it is empty. Export it again.
+ * ```
+ */
 export class ServicecutError extends Error {
   override readonly name = 'ServicecutError';
   readonly code: ErrorCode;
@@ -50,12 +60,35 @@ export class ServicecutError extends Error {
   }
 }
 
-/** The `bad-argument` error that reads `place: expected this, found that.` */
+/**
+ * The `bad-argument` error that reads `place: expected this, found that.`
+ *
+ * @example
+ * ```js
+ * import { badArgument } from '@servicecut/errors';
+ *
+ * console.log(badArgument('size', 'a number', 'big').message); // => size: expected a number, found "big".
+ * ```
+ */
 export function badArgument(place: string, expected: string, found: unknown, fix?: string): ServicecutError {
   return new ServicecutError('bad-argument', `expected ${expected}, found ${quote(found)}`, { place, fix });
 }
 
-/** Runs `read`, and places any error of ours that it raises inside `place`. */
+/**
+ * Runs `read`, and places any error of ours that it raises inside `place`.
+ *
+ * @example
+ * ```js
+ * import { within } from '@servicecut/errors';
+ * import { parseQuantity } from '@servicecut/network';
+ *
+ * try {
+ *   within('racks.csv', () => parseQuantity('big'));
+ * } catch (error) {
+ *   console.log(error.place); // => racks.csv
+ * }
+ * ```
+ */
 export function within<T>(place: string, read: () => T): T {
   try {
     return read();
@@ -66,7 +99,16 @@ export function within<T>(place: string, read: () => T): T {
 
 const LONGEST_QUOTE = 80;
 
-/** A user's value as it should appear in a message: quoted, escaped and short. */
+/**
+ * A user's value as it should appear in a message: quoted, escaped and short.
+ *
+ * @example
+ * ```js
+ * import { quote } from '@servicecut/errors';
+ *
+ * console.log(quote('two\nlines'), quote([1, 2])); // => "two\nlines" a list
+ * ```
+ */
 export function quote(value: unknown): string {
   if (typeof value === 'string') {
     return JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value);

@@ -1,4 +1,13 @@
-/** A number with all its digits, grouped in threes. */
+/**
+ * A number with all its digits, grouped in threes.
+ *
+ * @example
+ * ```js
+ * import { grouped } from '@servicecut/report';
+ *
+ * console.log(grouped(1234567)); // => 1,234,567
+ * ```
+ */
 export function grouped(value: number | bigint): string {
   return String(value).replace(/^-?\d{4,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }

@@ -8,7 +8,16 @@ export interface Table {
   readonly rows: readonly (readonly Cell[])[];
 }
 
-/** A table with a row for each record, and a column for each field of the first. */
+/**
+ * A table with a row for each record, and a column for each field of the first.
+ *
+ * @example
+ * ```js
+ * import { tableOf } from '@servicecut/report';
+ *
+ * console.log(tableOf([{ block: 'rack-a', impact: 120 }]).columns); // => [ 'block', 'impact' ]
+ * ```
+ */
 export function tableOf<Row extends { [Field in keyof Row]: Cell | undefined }>(records: readonly Row[]): Table {
   const columns = Object.keys(records[0] ?? {});
   return {
@@ -36,7 +45,18 @@ function alignDecimals(lines: string[][], column: number): void {
   }
 }
 
-/** Lays a table out for a terminal, with numbers to the right. */
+/**
+ * Lays a table out for a terminal, with numbers to the right.
+ *
+ * @example
+ * ```js
+ * import { tableText } from '@servicecut/report';
+ *
+ * console.log(tableText({ columns: ['block', 'impact'], rows: [['rack-a', 120]] }));
+ * // => block   impact
+ * // => rack-a     120
+ * ```
+ */
 export function tableText(table: Table): string {
   checkTable(table);
   const lines = [table.columns, ...table.rows].map((row) => row.map(cellText));

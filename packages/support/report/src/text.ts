@@ -3,12 +3,30 @@ export { grouped } from '@servicecut/errors/internal';
 /** Controls, line separators, and the marks that reorder text. */
 const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
-/** Spells out the characters with which a name could move the cursor, change colours or reorder a line. */
+/**
+ * Spells out the characters with which a name could move the cursor, change colours or reorder a line.
+ *
+ * @example
+ * ```js
+ * import { printable } from '@servicecut/report';
+ *
+ * console.log(printable('rack\u001b[31m')); // => rack\u001b[31m
+ * ```
+ */
 export function printable(text: string): string {
   return text.replace(UNSAFE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** A number with at most this many decimals, for a table that a person reads. */
+/**
+ * A number with at most this many decimals, for a table that a person reads.
+ *
+ * @example
+ * ```js
+ * import { rounded } from '@servicecut/report';
+ *
+ * console.log(rounded(2 / 3, 2)); // => 0.67
+ * ```
+ */
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals));
 }

@@ -1,6 +1,17 @@
 import type { Program } from './program.js';
 
-/** No solution, whole or not, costs less. By weak duality that holds for any row prices, so no tolerance can spoil it. */
+/**
+ * No solution, whole or not, costs less. By weak duality that holds for any row prices, so no tolerance can spoil it.
+ *
+ * @example
+ * ```js
+ * import { dualBound } from '@servicecut/solver';
+ *
+ * // Minimise 3x + 2y, with x + y at least 1. A price of 2 on that row proves that nothing costs less than 2.
+ * const program = { cost: [3, 2], upper: [1, 1], integers: 0, rows: [{ columns: [0, 1], lower: 1 }] };
+ * console.log(dualBound(program, [2]).toFixed(6)); // => 2.000000
+ * ```
+ */
 export function dualBound({ cost, upper, rows }: Program, duals: ArrayLike<number>): number {
   const reduced = Float64Array.from(cost);
   let bound = 0;

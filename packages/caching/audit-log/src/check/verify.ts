@@ -71,6 +71,19 @@ function describe(scanner: Scanner, vouched: Vouched | undefined, drop: Span | u
  * Checks the bytes of a log file as they stream by. With `head`, the chain must also end at or pass through that hash,
  * and a note of retention newer than the head may drop nothing under it, unless `allowLaterRetention` is set.
  * Throws for a malformed `head` or a later version of the format.
+ *
+ * @example
+ * ```js
+ * import { readFileSync } from 'node:fs';
+ * import { verifyAuditLog } from '@servicecut/audit-log';
+ * import { openAuditLog } from '@servicecut/audit-log/node';
+ *
+ * const log = openAuditLog('removals.log');
+ * log.append([{ candidate: 'user', reason: 'delete', tier: 'memory', time: 0, derivatives: [], edges: [] }]);
+ * log.close();
+ * const verdict = await verifyAuditLog([readFileSync('removals.log')], { head: log.head });
+ * console.log(verdict.accepted); // => true
+ * ```
  */
 export async function verifyAuditLog(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,

@@ -74,6 +74,16 @@ export function openThrough(files: Files, path: string, options: FileAuditLogOpt
 /**
  * Opens or creates a log as its only writer, and drops a torn tail. Keeps every record unless retention is set.
  * Throws `unavailable` if another writer has it, and `rejected`, changing nothing, if it is damaged.
+ *
+ * @example
+ * ```js
+ * import { openAuditLog } from '@servicecut/audit-log/node';
+ *
+ * const log = openAuditLog('removals.log', { fsync: 'close' });
+ * log.append([{ candidate: 'user', reason: 'delete', tier: 'memory', time: 0, derivatives: [], edges: [] }]);
+ * console.log(log.why('user').reason); // => delete
+ * log.close();
+ * ```
  */
 export function openAuditLog(path: string, options: FileAuditLogOptions = {}): FileAuditLog {
   return openThrough(REAL_FILES, path, options);

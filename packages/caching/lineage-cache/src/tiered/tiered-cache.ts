@@ -18,7 +18,21 @@ import { Writer } from './writer.js';
 
 const STORE_TIMEOUT_MS = 750;
 
-/** A {@link LineageCache} in front of a slower store. Every entry is in the store; the fast tier holds some as well. */
+/**
+ * A {@link LineageCache} in front of a slower store. Every entry is in the store; the fast tier holds some as well.
+ *
+ * @example
+ * ```js
+ * import { TieredCache } from '@servicecut/lineage-cache';
+ * import { Keyv } from 'keyv';
+ *
+ * const cache = new TieredCache({ max: 1, store: new Keyv() });
+ * await cache.set('user:1', 'Ada');
+ * await cache.set('user:2', 'Grace');
+ * console.log(await cache.get('user:1'), cache.fastSize); // => Ada 1
+ * cache.close();
+ * ```
+ */
 export class TieredCache<Value = unknown> {
   readonly #tiers: Tiers<Value>;
   readonly #group: Group;

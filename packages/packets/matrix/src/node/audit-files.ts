@@ -3,7 +3,21 @@ import { writeAtomically } from '@servicecut/formats/node';
 import { tableCsv, tableOf } from '@servicecut/report';
 import type { AcceptedMatrix } from './audit.js';
 
-/** Writes an audit's tables and reports into a folder, and returns their names. */
+/**
+ * Writes an audit's tables and reports into a folder, and returns their names.
+ *
+ * @example
+ * ```js
+ * import { localExecutor } from '@servicecut/matrix';
+ * import { auditMatrix, runMatrix, writeAuditFiles } from '@servicecut/matrix/node';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * await runMatrix('run', plan, { executor: localExecutor(createReferenceAccumulator()) });
+ * const verdict = await auditMatrix('run');
+ * if (verdict.accepted) console.log(writeAuditFiles('.', verdict)[0]); // => summary.csv
+ * ```
+ */
 export function writeAuditFiles(folder: string, { rows, deviations, findings, ...verdict }: AcceptedMatrix): string[] {
   const json = (format: string, value: object): string =>
     `${JSON.stringify({ format, version: 1, ...value }, null, 2)}\n`;

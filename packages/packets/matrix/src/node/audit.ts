@@ -145,7 +145,20 @@ async function audit(folder: string, { replay = false, onProgress }: MatrixAudit
   };
 }
 
-/** Checks a benchmark folder, and measures how far it lies from theory. It writes nothing. */
+/**
+ * Checks a benchmark folder, and measures how far it lies from theory. It writes nothing.
+ *
+ * @example
+ * ```js
+ * import { localExecutor } from '@servicecut/matrix';
+ * import { auditMatrix, runMatrix } from '@servicecut/matrix/node';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * await runMatrix('run', plan, { executor: localExecutor(createReferenceAccumulator()) });
+ * console.log((await auditMatrix('run')).accepted); // => true
+ * ```
+ */
 export async function auditMatrix(folder: string, options: MatrixAuditOptions = {}): Promise<MatrixVerdict> {
   try {
     return await audit(folder, options);

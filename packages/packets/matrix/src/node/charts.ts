@@ -5,7 +5,22 @@ import { type MatrixPlan, tasksOf } from '../plan.js';
 import type { Result } from '../result.js';
 import { checkRun } from './check-run.js';
 
-/** What `chartReport` needs to show the results that `runMatrix` gave for this folder and plan. */
+/**
+ * What `chartReport` needs to show the results that `runMatrix` gave for this folder and plan.
+ *
+ * @example
+ * ```js
+ * import { localExecutor } from '@servicecut/matrix';
+ * import { matrixCharts, runMatrix } from '@servicecut/matrix/node';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ * import { chartReport } from '@servicecut/report/html';
+ *
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * const results = await runMatrix('run', plan, { executor: localExecutor(createReferenceAccumulator()) });
+ * const page = chartReport(await matrixCharts('run', plan, results));
+ * console.log(page.slice(0, 15)); // => <!doctype html>
+ * ```
+ */
 export async function matrixCharts(folder: string, plan: MatrixPlan, results: readonly Result[]): Promise<ChartReport> {
   const deviations: Deviation[] = [];
   for (const [at, task] of tasksOf(plan).entries()) {

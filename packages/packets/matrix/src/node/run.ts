@@ -107,7 +107,20 @@ async function fill(folder: string, plan: MatrixPlan, tasks: Task[], options: Ru
   return inOrder();
 }
 
-/** Runs a plan into a folder. After a kill at any moment, the same call goes on from the last finished run. */
+/**
+ * Runs a plan into a folder. After a kill at any moment, the same call goes on from the last finished run.
+ *
+ * @example
+ * ```js
+ * import { localExecutor } from '@servicecut/matrix';
+ * import { runMatrix } from '@servicecut/matrix/node';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * const results = await runMatrix('run', plan, { executor: localExecutor(createReferenceAccumulator()) });
+ * console.log(results.length, results[0].packets); // => 1 100
+ * ```
+ */
 export async function runMatrix(folder: string, plan: MatrixPlan, options: RunOptions): Promise<Result[]> {
   const tasks = tasksOf(plan);
   try {

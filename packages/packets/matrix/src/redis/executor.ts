@@ -36,7 +36,23 @@ function join(a: Measurement, b: Measurement): Measurement {
   };
 }
 
-/** Splits each task into counter intervals on a BullMQ queue, for {@link startWorker} to run anywhere. */
+/**
+ * Splits each task into counter intervals on a BullMQ queue, for {@link startWorker} to run anywhere.
+ *
+ * @example
+ * ```js
+ * import { runMatrix } from '@servicecut/matrix/node';
+ * import { redisExecutor, startWorker } from '@servicecut/matrix/redis';
+ * import { createReferenceAccumulator } from '@servicecut/replay-monoid';
+ *
+ * const url = process.env.REDIS_URL;
+ * const worker = await startWorker({ url, accumulator: createReferenceAccumulator() });
+ * const plan = { blocks: [8], redundancy: [2], resident: [0.5], replicates: 1, seed: 1n, length: { packets: 100n } };
+ * const results = await runMatrix('run', plan, { executor: redisExecutor({ url, jobPackets: 50n }) });
+ * console.log(results[0].packets); // => 100
+ * await worker.close();
+ * ```
+ */
 export function redisExecutor(options: RedisExecutorOptions): Executor {
   const { jobPackets = 2n ** 26n, onWarning = (): void => {}, stop } = options;
   return async function* (tasks, length) {

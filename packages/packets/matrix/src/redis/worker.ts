@@ -17,7 +17,20 @@ export interface WorkerOptions extends RedisOptions {
   readonly onJob?: (id: string) => void;
 }
 
-/** Runs the queue's jobs until it is closed. Closing waits for the job in hand, but not for a server that is gone. */
+/**
+ * Runs the queue's jobs until it is closed. Closing waits for the job in hand, but not for a server that is gone.
+ *
+ * @example
+ * ```js
+ * import { createCpuAccumulator } from '@servicecut/cpu-accumulator';
+ * import { startWorker } from '@servicecut/matrix/redis';
+ *
+ * const accumulator = await createCpuAccumulator();
+ * const worker = await startWorker({ url: process.env.REDIS_URL, accumulator });
+ * // It takes jobs until it is closed.
+ * await worker.close();
+ * ```
+ */
 export async function startWorker(options: WorkerOptions): Promise<{ close(): Promise<void> }> {
   const [{ Worker }, queue] = await openQueue(options);
   await queue.close();

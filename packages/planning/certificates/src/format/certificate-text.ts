@@ -33,7 +33,21 @@ function* evidenceBytes(value: unknown, out: ByteWriter): Generator<Uint8Array> 
   }
 }
 
-/** {@link certificateText} as UTF-8, which is the quicker way to write a file. */
+/**
+ * {@link certificateText} as UTF-8, which is the quicker way to write a file.
+ *
+ * @example
+ * ```js
+ * import { certificateBytes, verifyCertificateFile } from '@servicecut/certificates';
+ * import { readNetwork } from '@servicecut/formats';
+ * import { loadJson, writeAtomically } from '@servicecut/formats/node';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * writeAtomically('rank.json', certificateBytes(rank(network).certificate()));
+ * console.log(verifyCertificateFile(await loadJson('rank.json')).accepted); // => true
+ * ```
+ */
 export function* certificateBytes(certificate: Certificate, notes?: CertificateNotes): Generator<Uint8Array> {
   const { network, claim, evidence } = partsOf(certificate);
   const { assumptions, warnings } = notes ?? { assumptions: network.replicaMap?.assumptions ?? [], warnings: [] };
@@ -52,7 +66,20 @@ export function* certificateBytes(certificate: Certificate, notes?: CertificateN
   yield out.take();
 }
 
-/** The JSON text of a certificate file, in pieces so that a large one is never held whole. */
+/**
+ * The JSON text of a certificate file, in pieces so that a large one is never held whole.
+ *
+ * @example
+ * ```js
+ * import { certificateText } from '@servicecut/certificates';
+ * import { readNetwork } from '@servicecut/formats';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const text = [...certificateText(rank(network).certificate())].join('');
+ * console.log(JSON.parse(text).claim.victim); // => edge
+ * ```
+ */
 export function* certificateText(certificate: Certificate, notes?: CertificateNotes): Generator<string> {
   yield* textOf(certificateBytes(certificate, notes));
 }

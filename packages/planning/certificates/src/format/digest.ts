@@ -124,6 +124,15 @@ function writeDemands(out: CanonicalWriter, { demands }: Network, place: Int32Ar
 /**
  * SHA-256 of a network's canonical form, in hex. Order, layout, spelt-out defaults and repeated links do not
  * change it; anything else does. The form is given in docs/internals/evidence.md.
+ *
+ * @example
+ * ```js
+ * import { networkDigest } from '@servicecut/certificates';
+ * import { createNetwork } from '@servicecut/network';
+ *
+ * const digestOf = (locations) => networkDigest(createNetwork({ origin: 'origin', locations }));
+ * console.log(digestOf([{ id: 'a' }, { id: 'b' }]) === digestOf([{ id: 'b' }, { id: 'a' }])); // => true
+ * ```
  */
 export function networkDigest(network: Network): string {
   const out = new CanonicalWriter();

@@ -74,7 +74,19 @@ function flatten(paths: number[][]): CutEvidence['paths'] {
   return { start, items: Int32Array.from(paths.flat()) };
 }
 
-/** The cheapest admissible eviction that leaves no target reachable; at the time limit, the best one found. */
+/**
+ * The cheapest admissible eviction that leaves no target reachable; at the time limit, the best one found.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { cut } from '@servicecut/routed-separation';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,east\nshield,west', { origin: 'origin' });
+ * const plan = await cut(network, { targets: ['east', 'west'], by: 'blocks' });
+ * console.log(plan.evict, plan.optimal); // => [ 'shield' ] true
+ * ```
+ */
 export async function cut(given: Network, options: CutOptions): Promise<CutPlan> {
   checkObject('options', options);
   const { targets, by, timeLimit } = options;

@@ -58,7 +58,19 @@ export function problemOf(
   return { trials: new Trials(network), prices, eligible, wanted: unitsFor(network.nodes.size, size), deadline };
 }
 
-/** The admissible eviction that frees at least `size` with the least joint impact; at the time limit, the best found. */
+/**
+ * The admissible eviction that frees at least `size` with the least joint impact; at the time limit, the best found.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { free } from '@servicecut/routed-separation';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const plan = await free(network, { size: 1, timeLimit: 5 });
+ * console.log(plan.evict, plan.impact, plan.optimal); // => [ 'edge' ] 1 true
+ * ```
+ */
 export async function free(network: Network, options: FreeOptions): Promise<FreePlan> {
   checkObject('options', options);
   checkCallback('onProgress', options.onProgress);

@@ -135,6 +135,15 @@ class PageBatch implements Policy {
 /**
  * REMARC as an eviction policy. Keys fill pages in order of admission, and a page is evicted as a whole: once it is
  * chosen its keys go one by one as room is needed, whatever hits they get meanwhile.
+ *
+ * @example
+ * ```js
+ * import { remarcPolicy } from '@servicecut/placement';
+ * import { PolicyCache } from '@servicecut/policies';
+ *
+ * const cache = new PolicyCache(remarcPolicy({ keysPerPage: 2 }), { capacity: 4 });
+ * console.log([0, 1, 0].map((id) => cache.request(id))); // => [ false, false, true ]
+ * ```
  */
 export function remarcPolicy(options: RemarcPolicyOptions = {}): PolicyFactory {
   checkObject('options', options);

@@ -20,7 +20,16 @@ function checkSources(sources: number): void {
   demand(sources === 2 || sources === 3, 'state', '2 or 3 levels', sources);
 }
 
-/** An action's score, from 0 to 1, for the levels `[local, remote]` or `[local, remote, nvm]`. */
+/**
+ * An action's score, from 0 to 1, for the levels `[local, remote]` or `[local, remote, nvm]`.
+ *
+ * @example
+ * ```js
+ * import { remarcScore } from '@servicecut/placement';
+ *
+ * console.log(remarcScore('evict', [0, 0]), remarcScore('evict', [15, 0])); // => 1 0
+ * ```
+ */
 export function remarcScore(action: RemarcAction, state: ArrayLike<number>): number {
   checkArray('state', state);
   checkSources(state.length);
@@ -41,7 +50,17 @@ export function remarcScore(action: RemarcAction, state: ArrayLike<number>): num
   }[action];
 }
 
-/** An action's score for every 4-bit state of 2 or 3 levels, at index `local + 16 * remote + 256 * nvm`. */
+/**
+ * An action's score for every 4-bit state of 2 or 3 levels, at index `local + 16 * remote + 256 * nvm`.
+ *
+ * @example
+ * ```js
+ * import { remarcScore, remarcTable } from '@servicecut/placement';
+ *
+ * const scores = remarcTable('evict', 2);
+ * console.log(scores[3 + 16 * 5] === remarcScore('evict', [3, 5])); // => true
+ * ```
+ */
 export function remarcTable(action: RemarcAction, sources: number): Float64Array {
   checkSources(sources);
   return new Float64Array(16 ** sources).map((_, packed) =>
@@ -52,6 +71,13 @@ export function remarcTable(action: RemarcAction, sources: number): Float64Array
 /**
  * The most reversible action whose score is over its threshold, or `keep`. An action without a threshold is off. Only
  * a key in `nvm` is promoted, and only one in `dram` demoted.
+ *
+ * @example
+ * ```js
+ * import { remarcAction } from '@servicecut/placement';
+ *
+ * console.log(remarcAction([0, 0], { evict: 0.5 }), remarcAction([15, 0], { evict: 0.5 })); // => evict keep
+ * ```
  */
 export function remarcAction(
   state: ArrayLike<number>,

@@ -25,7 +25,19 @@ export interface RemarcOptions {
 
 type Levels = number[] | Float64Array | Uint8Array;
 
-/** REMARC's update rule. A key's state is one level from 0 to 15 for each source, in an array that the caller owns. */
+/**
+ * REMARC's update rule. A key's state is one level from 0 to 15 for each source, in an array that the caller owns.
+ *
+ * @example
+ * ```js
+ * import { Remarc } from '@servicecut/placement';
+ *
+ * const remarc = new Remarc({ sources: 2 });
+ * const levels = [0, 0];
+ * remarc.access(levels, 1);
+ * console.log(levels); // => [ 0, 2 ]
+ * ```
+ */
 export class Remarc {
   /** Two continuous states that see the same accesses come closer by at least this factor with each. */
   readonly convergenceRate: number;

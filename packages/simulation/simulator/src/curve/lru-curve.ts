@@ -15,7 +15,18 @@ export interface CurveOptions extends ReplayRules {
 
 const [LEAST_SAMPLE, MOST_SAMPLE] = [16, 2 ** 24];
 
-/** The misses of LRU at every capacity, from one pass. */
+/**
+ * The misses of LRU at every capacity, from one pass.
+ *
+ * @example
+ * ```js
+ * import { LruCurve, traceOf } from '@servicecut/simulator';
+ *
+ * const curve = new LruCurve();
+ * for (const batch of traceOf('abcabcabc')) curve.add(batch);
+ * console.log(curve.misses()[3], curve.capacityFor(0.5)); // => 3 3
+ * ```
+ */
 export class LruCurve {
   readonly unit: 'objects' | 'bytes';
   readonly #warmUp: number;

@@ -80,7 +80,17 @@ export function resultOf(
   };
 }
 
-/** Replays a trace in which fetches take time, under `lru-mad`, `arc-mad`, `belady-mad` or any ordinary policy. */
+/**
+ * Replays a trace in which fetches take time, under `lru-mad`, `arc-mad`, `belady-mad` or any ordinary policy.
+ *
+ * @example
+ * ```js
+ * import { simulateDelays, traceOf } from '@servicecut/simulator';
+ *
+ * const [result] = await simulateDelays(traceOf('aaaa'), [{ policy: 'lru', capacity: 1 }], { fetchSteps: 3 });
+ * console.log(result.misses, result.delayedHits, result.hits); // => 1 2 1
+ * ```
+ */
 export async function simulateDelays(
   trace: Trace,
   simulations: readonly Omit<Simulation, 'unit'>[],

@@ -134,8 +134,12 @@ function leftOut(config: Config, otherLayers: number): string[] {
  * cache's numbers, such as `fp8`, if it is not the model's.
  *
  * @example
+ * ```js
+ * import { kvSizeOf } from '@servicecut/simulator';
+ *
  * const config = { num_hidden_layers: 32, num_attention_heads: 32, num_key_value_heads: 8, hidden_size: 4096 };
- * kvSizeOf(config, { dtype: 'bf16' }).bytesPerToken; // 131072
+ * console.log(kvSizeOf(config, { dtype: 'bf16' }).bytesPerToken); // => 131072
+ * ```
  */
 export function kvSizeOf(modelConfig: unknown, options: { readonly dtype?: string } = {}): KvSize {
   checkObject('options', options);

@@ -146,8 +146,13 @@ export class PrefixReplay {
  * Replays an LLM prefix-cache trace under `impact`, `lru-tail-first`, `arc-tail-first`, `belady` or any ordinary policy.
  *
  * @example
+ * ```js
+ * import { simulatePrefixes } from '@servicecut/simulator';
+ *
  * const chains = [Int32Array.of(0, 1), Int32Array.of(0, 1, 2)];
- * const [{ hits }] = await simulatePrefixes(chains, [{ policy: 'impact', capacity: 100 }], { serving: true }); // 2
+ * const [result] = await simulatePrefixes(chains, [{ policy: 'impact', capacity: 100 }], { serving: true });
+ * console.log(result.hits); // => 2
+ * ```
  */
 export async function simulatePrefixes(
   trace: PrefixTrace,

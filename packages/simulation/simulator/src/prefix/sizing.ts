@@ -92,8 +92,13 @@ async function tiersOf(replay: PrefixReplay, tiers: PrefixTiers, options: Prefix
  * Reads a trace once, for questions about the size of an LLM prefix cache.
  *
  * @example
+ * ```js
+ * import { sizePrefixCache } from '@servicecut/simulator';
+ *
  * const sizer = await sizePrefixCache([Int32Array.of(0, 1), Int32Array.of(0, 1)], { serving: true });
- * const result = await sizer.reach(0.5, { policy: 'lru-tail-first' }); // result.capacity is 2
+ * const result = await sizer.reach(0.5, { policy: 'lru-tail-first' });
+ * console.log(result.capacity); // => 2
+ * ```
  */
 export async function sizePrefixCache(trace: PrefixTrace, options: PrefixOptions = {}): Promise<PrefixSizer> {
   const replay = new PrefixReplay(trace, options);

@@ -65,6 +65,15 @@ const KINDS = {
 /**
  * A generated trace, which is the same each time it is iterated. `spec` is `zipf`, `renewal`, `loop`, `scan` or
  * `shift`, with parameters as in `zipf:keys=1e6:theta=0.99:requests=2e7`.
+ *
+ * @example
+ * ```js
+ * import { simulate, workload } from '@servicecut/simulator';
+ *
+ * const trace = workload('zipf:keys=100:theta=0.99:requests=1000', { seed: 1 });
+ * const [result] = await simulate(trace, [{ policy: 'lru', capacity: 10 }]);
+ * console.log(result.requests); // => 1000
+ * ```
  */
 export function workload(
   spec: string,

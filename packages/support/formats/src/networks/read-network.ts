@@ -136,6 +136,14 @@ function read(
 /**
  * Reads a network, or several exports of one cluster in any order, from text or uncompressed bytes.
  * Formats and encodings are recognised by content.
+ *
+ * @example
+ * ```js
+ * import { readInputs } from '@servicecut/formats';
+ *
+ * const { network } = readInputs([{ name: 'copies.csv', content: 'item,location\nphoto,east\nphoto,west' }]);
+ * console.log(network.blocks.ids); // => [ 'east', 'west' ]
+ * ```
  */
 export function readInputs(inputs: readonly NamedInput[], options: ReadNetworkOptions = {}): Reading {
   if (!Array.isArray(inputs) || inputs.length === 0 || !inputs.every((input) => isContent(input?.content)))
@@ -184,7 +192,17 @@ export function readingOf(inputs: readonly NamedInput[] | ScannedInput, options:
   };
 }
 
-/** As {@link readInputs}, giving the network alone. `onWarning` hears the assumptions too. */
+/**
+ * As {@link readInputs}, giving the network alone. `onWarning` hears the assumptions too.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * console.log(network.blocks.ids); // => [ 'shield', 'edge' ]
+ * ```
+ */
 export function readNetwork(
   input: string | Uint8Array | readonly NamedInput[],
   options: ReadNetworkOptions = {},

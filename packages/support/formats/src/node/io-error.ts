@@ -11,7 +11,18 @@ const EXPLANATIONS: Record<string, [problem: string, fix: string]> = {
   ENOSPC: ['the disk is full', 'Free some space, or use another path'],
 };
 
-/** Says in words what a system call's error means for this path. Any other error is returned as it is. */
+/**
+ * Says in words what a system call's error means for this path. Any other error is returned as it is.
+ *
+ * @example
+ * ```js
+ * import { readFile } from 'node:fs/promises';
+ * import { explainIoError } from '@servicecut/formats/node';
+ *
+ * const error = await readFile('missing.json').catch((cause) => explainIoError(cause, 'missing.json'));
+ * console.log(error.code, error.place); // => io missing.json
+ * ```
+ */
 export function explainIoError(error: unknown, path: string): unknown {
   const { code = '', syscall, message } = error as NodeJS.ErrnoException;
   if (syscall === undefined) return error;

@@ -5,7 +5,18 @@ import { type NodeRequests, readPlacementTrace } from '../traces/placement-trace
 import { streamInput } from './input.js';
 import { readFrom } from './load-trace.js';
 
-/** Reads a whole `key,node` trace from a file, compressed or not, or from standard input for `-`. */
+/**
+ * Reads a whole `key,node` trace from a file, compressed or not, or from standard input for `-`.
+ *
+ * @example
+ * ```js
+ * import { loadPlacementTrace, writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('requests.csv', 'key,node\nphoto,east\nphoto,west\n');
+ * const { keys, nodeNames } = await loadPlacementTrace('requests.csv');
+ * console.log(keys, nodeNames); // => 1 [ 'east', 'west' ]
+ * ```
+ */
 export async function loadPlacementTrace(path: string, options: PlacementTraceOptions = {}): Promise<NodeRequests> {
   checkTraceArguments(path, options);
   const traces: NodeRequests[] = [];

@@ -24,7 +24,19 @@ function recordsOf(path: string, { onWarning, onProgress }: Listeners): AsyncGen
   );
 }
 
-/** Streams a log of LLM requests, as one chain of blocks a request. {@link loadPrefixLog} keeps their times and lengths too. */
+/**
+ * Streams a log of LLM requests, as one chain of blocks a request. {@link loadPrefixLog} keeps their times and lengths too.
+ *
+ * @example
+ * ```js
+ * import { loadPrefixTrace, writeAtomically } from '@servicecut/formats/node';
+ * import { simulatePrefixes } from '@servicecut/simulator';
+ *
+ * writeAtomically('chat.jsonl', '{"hash_ids": [0, 1]}\n{"hash_ids": [0, 1, 2]}\n');
+ * const [result] = await simulatePrefixes(loadPrefixTrace('chat.jsonl'), [{ policy: 'lru', capacity: 10 }]);
+ * console.log(result.hits); // => 2
+ * ```
+ */
 export function loadPrefixTrace(path: string, options: Listeners = {}): AsyncGenerator<Int32Array> {
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, async function* (warn) {
@@ -50,7 +62,13 @@ function checkArguments(paths: readonly string[], options: PrefixLogOptions): vo
  * to an OpenAI-style API. No prompt is kept, or quoted in an error.
  *
  * @example
- * const { requests, blockTokens } = await loadPrefixLog(['monday.jsonl', 'tuesday.jsonl.gz']);
+ * ```js
+ * import { loadPrefixLog, writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('chat.jsonl', '{"hash_ids": [0, 1]}\n{"hash_ids": [0, 1, 2]}\n');
+ * const { requests } = await loadPrefixLog(['chat.jsonl']);
+ * console.log(requests.map(({ blocks }) => blocks.length)); // => [ 2, 3 ]
+ * ```
  */
 export async function loadPrefixLog(paths: readonly string[], options: PrefixLogOptions = {}): Promise<PrefixLog> {
   checkArguments(paths, options);
@@ -89,7 +107,13 @@ export async function loadPrefixLog(paths: readonly string[], options: PrefixLog
  * Reads a model's config.json. It may hold Python's `Infinity`. A log given by mistake is not quoted.
  *
  * @example
- * const config = await loadModelConfig('docs/examples/config.json');
+ * ```js
+ * import { loadModelConfig, writeAtomically } from '@servicecut/formats/node';
+ * import { kvSizeOf } from '@servicecut/simulator';
+ *
+ * writeAtomically('config.json', '{ "num_hidden_layers": 32, "num_attention_heads": 32, "hidden_size": 4096 }');
+ * console.log(kvSizeOf(await loadModelConfig('config.json')).bytesPerToken); // => 524288
+ * ```
  */
 export async function loadModelConfig(path: string): Promise<Record<string, unknown>> {
   checkTraceArguments(path, {});

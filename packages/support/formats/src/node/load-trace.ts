@@ -23,7 +23,19 @@ export async function* readFrom<Item>(
   }
 }
 
-/** Streams a cache trace from a file, compressed or not, or from standard input for `-`. */
+/**
+ * Streams a cache trace from a file, compressed or not, or from standard input for `-`.
+ *
+ * @example
+ * ```js
+ * import { loadTrace, writeAtomically } from '@servicecut/formats/node';
+ * import { simulate } from '@servicecut/simulator';
+ *
+ * writeAtomically('requests.csv', 'key,size\n/home,900\n/cart,300\n/home,900\n');
+ * const [result] = await simulate(loadTrace('requests.csv'), [{ policy: 'lru', capacity: 2 }]);
+ * console.log(result.requests, result.misses); // => 3 2
+ * ```
+ */
 export function loadTrace(path: string, options: TraceOptions = {}): AsyncGenerator<TraceBatch> {
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, (onWarning) =>

@@ -46,6 +46,15 @@ function readFound(name: string, found: Scanned<ScannedNetwork>, options: ReadNe
 /**
  * Reads a network from a file, or a cluster from its exports in any order. A file may be compressed, or a pipe, or
  * standard input for `-`. Errors name the file.
+ *
+ * @example
+ * ```js
+ * import { loadInputs, writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('copies.csv', 'item,location\nphoto,east\nphoto,west\n');
+ * const { network, warnings } = await loadInputs(['copies.csv'], { need: 2 });
+ * console.log(network.demands.ids, warnings); // => [ 'photo' ] []
+ * ```
  */
 export async function loadInputs(paths: readonly string[], options: LoadNetworkOptions = {}): Promise<Reading> {
   checkObject('options', options);
@@ -83,7 +92,18 @@ export async function loadInputs(paths: readonly string[], options: LoadNetworkO
   return { ...reading, network, cluster: reading.cluster && { ...reading.cluster, network }, warnings };
 }
 
-/** As {@link loadInputs}, giving the network alone. `onWarning` hears the assumptions too. */
+/**
+ * As {@link loadInputs}, giving the network alone. `onWarning` hears the assumptions too.
+ *
+ * @example
+ * ```js
+ * import { loadNetwork, writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('links.csv', 'from,to\norigin,shield\nshield,edge\n');
+ * const network = await loadNetwork('links.csv', { origin: 'origin' });
+ * console.log(network.blocks.ids); // => [ 'shield', 'edge' ]
+ * ```
+ */
 export async function loadNetwork(
   path: string | readonly string[],
   options: LoadNetworkOptions = {},
@@ -93,13 +113,35 @@ export async function loadNetwork(
   return network;
 }
 
-/** Reads requests for a network's demands: one id a line. */
+/**
+ * Reads requests for a network's demands: one id a line.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { loadDemandTrace, writeAtomically } from '@servicecut/formats/node';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * writeAtomically('requests.txt', 'edge\nshield\nedge\n');
+ * console.log(await loadDemandTrace('requests.txt', network)); // => [ 'edge', 'shield', 'edge' ]
+ * ```
+ */
 export async function loadDemandTrace(path: string, network: Network): Promise<string[]> {
   const bytes = await readInput(path);
   return within(nameOfInput(path), () => readDemandTrace(decodeText(bytes), network));
 }
 
-/** Reads a JSON file with the same care as {@link loadNetwork}. */
+/**
+ * Reads a JSON file with the same care as {@link loadNetwork}.
+ *
+ * @example
+ * ```js
+ * import { loadJson, writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('limits.json', '{ "maxImpact": 5 }');
+ * console.log(await loadJson('limits.json')); // => { maxImpact: 5 }
+ * ```
+ */
 export async function loadJson(path: string): Promise<unknown> {
   const bytes = await readInput(path);
   return within(nameOfInput(path), () => parseJson(decodeText(bytes)));
@@ -108,6 +150,18 @@ export async function loadJson(path: string): Promise<unknown> {
 /**
  * Reads a certificate file for `verifyCertificateFile`, which gives the same verdict as on {@link loadJson}'s result.
  * This is several times as fast, and takes larger files. Its network and evidence are not plain JSON.
+ *
+ * @example
+ * ```js
+ * import { certificateText, verifyCertificateFile } from '@servicecut/certificates';
+ * import { readNetwork } from '@servicecut/formats';
+ * import { loadCertificate, writeAtomically } from '@servicecut/formats/node';
+ * import { rank } from '@servicecut/impact';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * writeAtomically('rank.json', certificateText(rank(network).certificate()));
+ * console.log(verifyCertificateFile(await loadCertificate('rank.json')).accepted); // => true
+ * ```
  */
 export async function loadCertificate(path: string): Promise<unknown> {
   const found = await scanInput(path, CERTIFICATE_SCANNER);

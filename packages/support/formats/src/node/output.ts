@@ -40,7 +40,18 @@ function replace(path: string, content: FileContent, mode?: number): void {
   }
 }
 
-/** Writes a file whole or not at all: whatever goes wrong, one that is already there stays as it was. */
+/**
+ * Writes a file whole or not at all: whatever goes wrong, one that is already there stays as it was.
+ *
+ * @example
+ * ```js
+ * import { readFileSync } from 'node:fs';
+ * import { writeAtomically } from '@servicecut/formats/node';
+ *
+ * writeAtomically('plan.txt', ['evict ', 'rack-a']);
+ * console.log(readFileSync('plan.txt', 'utf8')); // => evict rack-a
+ * ```
+ */
 export function writeAtomically(path: string, content: FileContent): void {
   try {
     const existing = statSync(path, { throwIfNoEntry: false });

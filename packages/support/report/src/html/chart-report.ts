@@ -14,7 +14,19 @@ function validate(chart: Chart): void {
     refuse('a bar chart has no reference lines', 'Give the reference its own bars');
 }
 
-/** A self-contained HTML page of charts and tables. */
+/**
+ * A self-contained HTML page of charts and tables.
+ *
+ * @example
+ * ```js
+ * import { chartReport } from '@servicecut/report/html';
+ *
+ * const series = [{ name: 'lru', points: [{ x: 100, y: 0.6 }, { x: 1000, y: 0.3 }] }];
+ * const chart = { title: 'LRU', kind: 'line', x: { label: 'objects' }, y: { label: 'miss ratio' }, series };
+ * const page = chartReport({ title: 'Miss ratios', verdict: 'More room halves the misses.', charts: [chart] });
+ * console.log(page.slice(0, 15)); // => <!doctype html>
+ * ```
+ */
 export function chartReport(report: ChartReport): string {
   if (!Array.isArray(report?.charts)) throw badArgument('charts', 'a list', report?.charts);
   const { charts, tables = [], notes = [] } = report;

@@ -11,6 +11,18 @@ import { evictionOf, scheduleOf } from './schedule.js';
 /**
  * A self-contained HTML page about a network. A replica map is drawn as a cluster, with no script. The page of any
  * other network holds all of it, and shows what any eviction cuts off.
+ *
+ * @example
+ * ```js
+ * import { readNetwork } from '@servicecut/formats';
+ * import { rank } from '@servicecut/impact';
+ * import { networkReport } from '@servicecut/report/html';
+ *
+ * const network = readNetwork('from,to\norigin,shield\nshield,edge', { origin: 'origin' });
+ * const { blocks, victim } = rank(network);
+ * const page = networkReport({ title: 'Our CDN', verdict: `Evict ${victim}.`, network, blocks, evict: [victim] });
+ * console.log(page.slice(0, 15)); // => <!doctype html>
+ * ```
  */
 export function networkReport(report: NetworkReport): string {
   checkNetwork(report?.network);
