@@ -707,6 +707,9 @@ importers:
 
   packages/support/solver:
     dependencies:
+      '@servicecut/errors':
+        specifier: workspace:^
+        version: link:../errors
       highs:
         specifier: ^1.15.0
         version: 1.15.4

@@ -17,7 +17,8 @@ const sources = new Map(sourceEntries());
 const parsed = new Map<string, ts.SourceFile>();
 
 function parse(file: string): ts.SourceFile {
-  const source = parsed.get(file) ?? ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true);
+  const source =
+    parsed.get(file) ?? ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true);
   parsed.set(file, source);
   return source;
 }

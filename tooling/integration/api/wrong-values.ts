@@ -3,7 +3,7 @@ export const WRONG_VALUES = {
   undefined: { type: 'undefined', make: (): unknown => undefined },
   null: { type: 'null', make: (): unknown => null },
   number: { type: 'number', make: (): unknown => 7777 },
-  string: { type: 'string', make: (): unknown => 'text' },
+  string: { type: 'string', make: (): unknown => 'nonsense' },
   list: { type: 'never[]', make: (): unknown => [] },
   object: { type: '{}', make: (): unknown => ({}) },
   function: { type: '(...args: any[]) => any', make: (): unknown => (): void => {} },

@@ -11,7 +11,11 @@ const needing = (need) =>
   points.flatMap(({ name, examples }) => examples.filter((text) => needsOf(text) === need).map((text) => [name, text]));
 
 async function expectToPrintWhatTheySay(examples, env) {
-  const { printed, exported } = await inChild('run-examples.ts', examples.map(([, text]) => text), env);
+  const { printed, exported } = await inChild(
+    'run-examples.ts',
+    examples.map(([, text]) => text),
+    env,
+  );
   const said = (text) => Array.from(text.matchAll(/\/\/ => (.*)/g), ([, line]) => line).join('\n');
   expect(examples.map(([name], at) => `${name}: ${printed[at]}`)).toEqual(
     examples.map(([name, text]) => `${name}: ${said(text)}`),

@@ -11,13 +11,40 @@ import { signatures } from '../api/signatures.js';
 const UNTRIED = [
   // Only the library makes these errors.
   /^(DeviceLostError|KnownAnswerError)/,
-  // These need an adapter. They check their arguments with the same function as the other back ends.
+  // These need an adapter.
   /^(create|open)GpuAccumulator\./,
 ];
 const OPEN_A_DEVICE = ['createGpuAccumulator', 'openGpuAccumulator', 'runCrossover'];
 
-/** Wrong types that get a right answer, as they did in 0.1. They still may not throw anything else. */
-const ANSWERED = [
+const [SAME, ANY] = [/^gave the same$/, /^gave /];
+/** Wrong types that get a right answer, as they did in 0.1. */
+const ANSWERED: [call: RegExp, outcome: RegExp][] = [
+  // Nothing is stored under a key of the wrong type, so it is not found. Reads are too hot to check.
+  [/^LineageCache\.(get|peek|has|pin|unpin|impactOf) key /, SAME],
+  [/^PolicyCache\.(has|remove|pin|unpin) id /, /^gave (the same|false)$/],
+  [/AuditLog\.why key /, /^gave undefined$/],
+  // What the call does not read.
+  [/^(createFrame|mergeSummaries|victimOf) \w+\.\w+ /, SAME],
+  [/^(packetAt scenario\.resident|ResidencyIndex scenario\.redundancy|PolicyCache\.request size) /, SAME],
+  [/^dualBound program\.(integers|start) /, SAME],
+  // A name that only a message would show.
+  [/^(within place|read(Cluster|Inputs|Network) \S+\.name) /, SAME],
+  [/^(ServicecutError|badArgument|explainIoError)\S* \S+ <- (number|null)/, /^gave ServicecutError/],
+  [/^(badArgument place|explainIoError path) <- undefined|^ServicecutError code <- string/, /^gave ServicecutError/],
+  // Nothing reads as no, none or blank, and a number as a label.
+  [/^(RequestAccumulator resident.0.|graphToNetworkFile \S+\.(attributes|undirected)) <- (undefined|null)/, SAME],
+  [/^(rounded decimals|summaryToJson summary\.\w+Parents?|table(Csv|Text) table\.rows\S+) <- (undefined|null)/, ANY],
+  [/^chartReport \S+\.(caption|log|reference) <- null/, ANY],
+  [/^(chartReport \S+\.(title|caption|label|name)|table(Csv|Text) table\.columns.0.) <- number/, ANY],
+  // An empty list, or a record without fields, does for an empty one of another kind.
+  [/^(reconcileLogs logs|curvePoints misses|(simulatePrefixes|sizePrefixCache) trace.0.) <- list/, ANY],
+  [/^tableOf records.0. <- (list|object)/, ANY],
+  // A certificate's content is for the checker to judge. It ignores the fields of other kinds of claim.
+  [/^verifyCertificate certificate\.(claim|evidence)/, /^gave \{ accepted: false/],
+  [/^verifyCertificate certificate\.(claim|evidence)\.(?!kind|served|victim|impact|before|after|labels)/, ANY],
+  [/^certificate(Text|Bytes) certificate\.(claim|evidence)\./, ANY],
+  // A browser without WebGPU has no `navigator.gpu`.
+  [/^createGpuAccumulator gpu <- (undefined|null)/, /^threw ServicecutError: there is no WebGPU adapter/],
 ];
 
 const declared = signatures();
@@ -27,12 +54,11 @@ const programs = Object.keys(declared)
   .map((name) => [name, OTHER_CALLS[name] ?? examples.get(name.split('.')[0])]);
 
 async function expectRefusals(isChosen, env) {
-  const chosen = programs.filter(([name, program]) => isChosen(program) && new RegExp(process.env.ONLY ?? '').test(name));
+  const chosen = programs.filter(([, program]) => isChosen(program ?? ''));
   const job = { signatures: declared, programs: Object.fromEntries(chosen), refusalsOnly: OPEN_A_DEVICE };
   const { tried, faults } = await inChild('try-wrong-types.ts', job, env);
-  const isAnswered = (call) => faults[call].startsWith('gave') && ANSWERED.some((pattern) => pattern.test(call));
+  const isAnswered = (call) => ANSWERED.some(([which, outcome]) => which.test(call) && outcome.test(faults[call]));
   const left = Object.keys(faults).filter((call) => !isAnswered(call));
-  (await import('node:fs')).writeFileSync(`/tmp/pr-faults${env ? 2 : 1}.json`, JSON.stringify({tried, calls: chosen.length, faults: left.map((c) => [c, faults[c]])})); // DEBUG
   expect(left.map((call) => `${call}: ${faults[call]}`)).toEqual([]);
   expect(tried).toBeGreaterThan(5 * chosen.length);
 }

@@ -1,5 +1,5 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
-import { checkCallback, checkObject } from '@servicecut/errors/internal';
+import { checkCallback, checkObject, checkShape } from '@servicecut/errors/internal';
 import type { EntryOptions, FetchOptions, LineageOptions, Staleness } from './options.js';
 
 export function checkPositive(place: string, value: number | undefined): void {
@@ -20,12 +20,16 @@ export function checkParents(parents: readonly string[]): void {
 export function checkEntryOptions(options: EntryOptions): void {
   checkObject('options', options);
   checkPositive('ttl', options.ttl);
+  if (options.size !== undefined && options.size !== null && typeof options.size !== 'number')
+    throw badArgument('size', 'a number', options.size);
   checkStaleness(options);
 }
 
 export function checkFetchOptions(options: FetchOptions): void {
   checkEntryOptions(options);
   checkPositive('timeout', options.timeout);
+  if (typeof (options.discoverParents ?? false) !== 'boolean')
+    checkShape('discoverParents', options.discoverParents, 'flag');
   if (options.parents !== undefined) checkParents(options.parents);
   if (options.signal !== undefined && typeof options.signal?.throwIfAborted !== 'function')
     throw badArgument('signal', 'an AbortSignal', options.signal);
@@ -57,6 +61,7 @@ export function checkOptions<Value>(options: LineageOptions<Value>): void {
     throw badArgument('options', 'max or maxSize', max ?? maxSize);
   if (sizeOf && maxSize === undefined) throw badArgument('maxSize', 'a number beside sizeOf', maxSize);
   for (const [place, callback] of Object.entries({ sizeOf, onRemove, onError, now })) checkCallback(place, callback);
+  checkShape('options', options, { 'spareParents?': 'flag', 'spreadEvictions?': 'flag' });
   checkAudit(audit);
   if (replica !== undefined && (typeof replica?.subscribe !== 'function' || typeof replica.invalidate !== 'function')) {
     // Not quoted: it may be a URL, with its password.

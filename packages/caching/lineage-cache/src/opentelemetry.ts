@@ -9,7 +9,7 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { badArgument } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkShape } from '@servicecut/errors/internal';
 import { type LoaderWrapper, loaderWrappers } from './diagnostics.js';
 import type { CacheStats } from './options.js';
 import type { TieredStats } from './tiered/options.js';
@@ -57,8 +57,10 @@ export function instrument(
   options: InstrumentOptions = {},
 ): () => void {
   if (typeof cache?.stats?.hits !== 'number') throw badArgument('cache', 'a LineageCache or a TieredCache', cache);
-  checkObject('options', options);
+  checkShape('options', options, { 'name?': 'text', 'recordKeys?': 'flag' });
   const { name = 'default', recordKeys = false, meterProvider = metrics, tracerProvider = trace } = options;
+  checkShape('meterProvider', meterProvider, { getMeter: 'function' });
+  checkShape('tracerProvider', tracerProvider, { getTracer: 'function' });
   const [meter, tracer] = [meterProvider.getMeter(SCOPE), tracerProvider.getTracer(SCOPE)];
   const named: Attributes = { 'cache.name': name };
 

@@ -1,4 +1,5 @@
 // AEIMPACT frames (Appendix A.3): every value at full width.
+import { checkShape } from '@servicecut/errors/internal';
 import { fault } from './faults.js';
 import { FIELD_BYTES, readFields, readWords, viewOf, writeFields, writeWords } from './fields.js';
 import { auditSamples, type Frame, SAMPLE_COUNT } from './frame.js';
@@ -15,6 +16,7 @@ import type { Layout } from './layout.js';
  * ```
  */
 export function canonicalLength(blocks: number): number {
+  checkShape('blocks', blocks, 'numeric');
   return FIELD_BYTES + 16 * blocks + 24 * SAMPLE_COUNT;
 }
 

@@ -1,9 +1,10 @@
 import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { CANONICAL } from './canonical.js';
 import { CODED } from './coded.js';
 import { fault } from './faults.js';
 import { viewOf } from './fields.js';
-import { type Frame, SAMPLE_COUNT } from './frame.js';
+import { FRAME, type Frame, SAMPLE_COUNT } from './frame.js';
 import type { Layout } from './layout.js';
 
 /** The two kinds of frame file, by their magic strings. */
@@ -39,10 +40,14 @@ function headerOf({ magic }: Layout): Uint8Array {
  * ```
  */
 export function* encodeFrames(frames: Iterable<Frame>, format: FrameFormat = 'AECODEC1'): Generator<Uint8Array> {
+  checkShape('frames', frames, 'iterable');
   if (format !== 'AEIMPACT' && format !== 'AECODEC1') throw badArgument('format', '"AEIMPACT" or "AECODEC1"', format);
   const layout = format === 'AEIMPACT' ? CANONICAL : CODED;
   yield headerOf(layout);
-  for (const frame of frames) yield layout.encode(frame);
+  for (const frame of frames) {
+    checkShape('frame', frame, FRAME);
+    yield layout.encode(frame);
+  }
 }
 
 /** Bytes that have arrived and are not yet used. Chunks are joined only once there are enough. */
@@ -99,9 +104,11 @@ function layoutOf(header: Uint8Array): Layout {
  * ```
  */
 export async function* decodeFrames(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Frame> {
+  checkShape('chunks', chunks, 'stream');
   const backlog = new Backlog();
   let layout: Layout | undefined;
   for await (const chunk of chunks) {
+    if (!ArrayBuffer.isView(chunk)) throw badArgument('chunks', 'pieces of bytes', chunk);
     backlog.push(chunk);
     if (!layout && backlog.length >= HEADER_BYTES) layout = layoutOf(backlog.take(HEADER_BYTES));
     while (layout && backlog.length >= layout.headBytes) {

@@ -1,7 +1,20 @@
+import { checkShape, rule, type Shape } from '@servicecut/errors/internal';
 import { type Interval, packetAt, ResidencyIndex, type Scenario, type Summary } from '@servicecut/replay-monoid';
 
 export const SAMPLE_COUNT = 2048;
 const NO_SOLE_PARENT = 0xffffffffn;
+
+const WORDS = rule('a BigUint64Array', (value) => typeof (value as unknown[] | undefined)?.[0] === 'bigint');
+const TOTALS: Record<string, Shape> = {
+  bytes: 'bigint',
+  oneParentBytes: 'bigint',
+  fingerprintXor: 'bigint',
+  fingerprintSum: 'bigint',
+  packetImpact: WORDS,
+  byteImpact: WORDS,
+};
+const LABEL: Record<string, Shape> = { scenario: 'number', replicate: 'number', impactGroups: 'bigint' };
+export const FRAME: Shape = { ...TOTALS, ...LABEL, samples: WORDS };
 
 /** What a frame holds besides its summary. */
 export interface FrameLabel {
@@ -40,6 +53,7 @@ export interface AuditSample {
  * ```
  */
 export function auditSamples(stream: Scenario & Interval): AuditSample[] {
+  checkShape('stream', stream, { from: 'bigint', packets: 'bigint' });
   const residency = new ResidencyIndex(stream);
   return Array.from({ length: SAMPLE_COUNT }, (_, sample) => {
     const counter = stream.from + (BigInt(2 * sample + 1) * stream.packets) / BigInt(2 * SAMPLE_COUNT);
@@ -64,7 +78,10 @@ export function auditSamples(stream: Scenario & Interval): AuditSample[] {
  * console.log(frame.samples.length); // => 2048
  * ```
  */
-export function createFrame(summary: Summary, { scenario, replicate, impactGroups }: FrameLabel): Frame {
+export function createFrame(summary: Summary, label: FrameLabel): Frame {
+  checkShape('summary', summary, TOTALS);
+  checkShape('label', label, LABEL);
+  const { scenario, replicate, impactGroups } = label;
   const { zeroParents: _zero, oneParent: _one, manyParents: _many, ...kept } = summary;
   const samples = BigUint64Array.from(auditSamples(summary), ({ metadata }) => metadata);
   return { ...kept, scenario, replicate, impactGroups, samples };

@@ -1,3 +1,4 @@
+import { checkObject } from '@servicecut/errors/internal';
 import { type Accumulator, accumulateInSlices } from '@servicecut/replay-monoid';
 import { compileKernel } from './compile.js';
 import { KernelRun, SLICE } from './kernel.js';
@@ -21,12 +22,14 @@ export async function createCpuAccumulator(): Promise<Accumulator> {
   return {
     backend: 'cpu',
     device: 'WebAssembly SIMD on 1 thread',
-    accumulate: (scenario, interval, options) =>
-      accumulateInSlices(scenario, interval, {
+    async accumulate(scenario, interval, options) {
+      checkObject('options', options ?? {});
+      return accumulateInSlices(scenario, interval, {
         ...options,
         slice: SLICE,
         begin: async () => new KernelRun(await WebAssembly.instantiate(module), scenario),
-      }),
+      });
+    },
     close: async () => {},
   };
 }

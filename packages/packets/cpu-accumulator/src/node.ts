@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { badArgument, ServicecutError } from '@servicecut/errors';
+import { checkObject, checkShape } from '@servicecut/errors/internal';
 import {
   type AccumulateOptions,
   type Accumulator,
@@ -39,6 +40,7 @@ async function runJob(
   interval: Interval,
   options: AccumulateOptions,
 ): Promise<Summary> {
+  checkShape('options', options, { 'onProgress?': 'function', 'stop?': 'signal' });
   validateStream(scenario, interval);
   const { onProgress, stop } = options;
   const control = new BigInt64Array(new SharedArrayBuffer(16));
@@ -80,6 +82,7 @@ async function runJob(
  * ```
  */
 export async function createThreadedAccumulator(options: ThreadOptions = {}): Promise<Accumulator> {
+  checkObject('options', options);
   const { threads = Math.min(availableParallelism(), MOST_THREADS) } = options;
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
     throw badArgument('threads', `a whole number from 1 to ${MOST_THREADS}`, threads);

@@ -1,4 +1,5 @@
 import { ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import {
   type AccumulateOptions,
   type Accumulator,
@@ -75,6 +76,7 @@ class RecoveringAccumulator implements GpuAccumulator {
     if (this.#closing)
       throw new ServicecutError('bad-argument', 'the accumulator is closed', { fix: 'Create another' });
     validateStream(scenario, interval);
+    checkShape('options', options, { 'onProgress?': 'function', 'stop?': 'signal' });
     const job = this.#lastJob.then(async () => {
       const done = await this.#runOnDevices(scenario, interval, options);
       return done.packets === interval.packets || options.stop?.aborted ? done : this.#finish(done, interval, options);
@@ -174,6 +176,8 @@ export async function openOn(
   options: GpuOptions,
   fix: string,
 ): Promise<GpuAccumulator> {
+  // A browser without WebGPU has no `navigator.gpu`, which is no mistake of the caller's.
+  if (source !== undefined && source !== null) checkShape('gpu', source, { requestAdapter: 'function' });
   validateOptions(options);
   const refuse = (cause: unknown): never => {
     throw new ServicecutError('unavailable', `the WebGPU adapter gave no device: ${messageOf(cause)}`, { fix, cause });

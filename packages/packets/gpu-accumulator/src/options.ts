@@ -1,4 +1,5 @@
 import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import type { Accumulator } from '@servicecut/replay-monoid';
 
 /**
@@ -31,7 +32,9 @@ function expect(holds: boolean, place: string, expected: string, found: unknown)
   if (!holds) throw badArgument(place, expected, found);
 }
 
-export function validateOptions({ mode = 'auto', banks = 1, checkpointPackets = 1 }: GpuOptions): void {
+export function validateOptions(options: GpuOptions): void {
+  checkShape('options', options, { 'fallback?': 'function', 'onWarning?': 'function', 'hardwareOnly?': 'flag' });
+  const { mode = 'auto', banks = 1, checkpointPackets = 1 } = options;
   expect(MODES.includes(mode), 'mode', 'auto, direct, banked or grouped', mode);
   const powerOfTwo = Number.isInteger(banks) && banks >= 1 && banks <= MOST_BANKS && (banks & (banks - 1)) === 0;
   expect(powerOfTwo, 'banks', `a power of two from 1 to ${MOST_BANKS}`, banks);

@@ -1,4 +1,5 @@
 import { ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import type { Accumulator, Summary } from '@servicecut/replay-monoid';
 import { measure } from './executor.js';
 
@@ -28,6 +29,8 @@ const BANKS_IN_TURN = [1, 32, 32, 1];
  * ```
  */
 export async function runCrossover(open: (banks: number) => Promise<Accumulator>, seconds: number): Promise<Crossover> {
+  checkShape('open', open, 'function');
+  checkShape('seconds', seconds, 'numeric');
   const runs: { banks: number; seconds: number }[] = [];
   let first: Summary | undefined;
   let device = '';

@@ -1,3 +1,4 @@
+import { checkShape } from '@servicecut/errors/internal';
 import type { Accumulator } from '@servicecut/replay-monoid';
 import type { MatrixPlan, Task } from './plan.js';
 import type { Measurement } from './result.js';
@@ -54,6 +55,7 @@ export async function measure(
  * ```
  */
 export function localExecutor(accumulator: Accumulator): Executor {
+  checkShape('accumulator', accumulator, { accumulate: 'function' });
   return async function* (tasks, length) {
     for (const task of tasks) yield await measure(accumulator, task, 0n, length);
   };

@@ -1,4 +1,5 @@
 import { badArgument, ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { packetAt, type Scenario, validateStream } from '@servicecut/replay-monoid';
 
 /** An experiment: every combination of the three lists, each run `replicates` times. */
@@ -35,6 +36,7 @@ function refuse(place: string, problem: string): never {
 }
 
 function validatePlan(plan: MatrixPlan): void {
+  checkShape('plan', plan, { length: { 'seconds?': 'numeric' } });
   const { replicates, length } = plan;
   for (const name of ['blocks', 'redundancy', 'resident'] as const) {
     if (!Array.isArray(plan[name]) || plan[name].length === 0) refuse(name, 'expected a list of one or more values');

@@ -1,3 +1,4 @@
+import { checkShape } from '@servicecut/errors/internal';
 import { expectationOf } from '@servicecut/replay-monoid';
 import type { Result } from './result.js';
 
@@ -101,8 +102,10 @@ function rowOf(runs: Result[]): MatrixRow {
  * ```
  */
 export function rowsOf(results: readonly Result[]): MatrixRow[] {
+  checkShape('results', results, 'iterable');
   const groups: Result[][] = [];
   for (const result of results) {
+    checkShape('result', result, { scenario: 'number', victims: 'object' });
     groups[result.scenario] ??= [];
     groups[result.scenario].push(result);
   }

@@ -1,3 +1,5 @@
+import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { type Interval, type Scenario, validateStream } from './scenario.js';
 import { type Summary, summarize, type Totals } from './summary.js';
 
@@ -52,8 +54,11 @@ const YIELD_EVERY_MS = 100;
 export async function accumulateInSlices(
   scenario: Scenario,
   interval: Interval,
-  { onProgress, stop, slice, begin }: AccumulateOptions & { slice: number; begin: () => SliceRun | Promise<SliceRun> },
+  options: AccumulateOptions & { slice: number; begin: () => SliceRun | Promise<SliceRun> },
 ): Promise<Summary> {
+  checkShape('options', options, { 'onProgress?': 'function', 'stop?': 'signal', slice: 'numeric', begin: 'function' });
+  const { onProgress, stop, slice, begin } = options;
+  if (!(slice >= 1)) throw badArgument('slice', '1 or more packets', slice);
   validateStream(scenario, interval);
   const run = await begin();
   let done = 0n;

@@ -1,5 +1,7 @@
+import { checkShape } from '@servicecut/errors/internal';
 import { ResidencyIndex } from './generator.js';
 import type { Scenario } from './scenario.js';
+import { SCENARIO } from './shapes.js';
 
 /** The share of route draws that goes to the hot class, and to the cold one. */
 const CLASS_MASS = [0.9, 0.1];
@@ -23,6 +25,7 @@ export interface Expectation {
  * ```
  */
 export function expectationOf(scenario: Scenario): Expectation {
+  checkShape('scenario', scenario, SCENARIO);
   const { half, residents } = new ResidencyIndex(scenario);
   const absent = 1 - residents / half;
   const zeroParents = absent ** scenario.redundancy;

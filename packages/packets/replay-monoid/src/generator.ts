@@ -1,5 +1,8 @@
 // The stream as docs/reference/stream.md defines it, written for clarity. Every kernel is tested against this.
+
+import { checkShape } from '@servicecut/errors/internal';
 import { residentPpm, type Scenario } from './scenario.js';
+import { RESIDENCY, ROUTES } from './shapes.js';
 
 const GAMMA = 0x9e3779b97f4a7c15n;
 /** 90% of 2^32. */
@@ -43,7 +46,14 @@ export interface Packet {
  * console.log(bytes, parents); // => 878 [ 2 ]
  * ```
  */
-export function packetAt({ blocks, redundancy, seed }: Scenario, counter: bigint): Packet {
+export function packetAt(scenario: Scenario, counter: bigint): Packet {
+  checkShape('scenario', scenario, ROUTES);
+  checkShape('counter', counter, 'bigint');
+  return generate(scenario, counter);
+}
+
+/** As {@link packetAt}, for a scenario that is checked already. */
+export function generate({ blocks, redundancy, seed }: Scenario, counter: bigint): Packet {
   const event = mix64(seed + (counter + 1n) * GAMMA);
   const low = low32(event);
   const high = high32(event);
@@ -79,6 +89,7 @@ export class ResidencyIndex {
   readonly offsets: readonly number[];
 
   constructor(scenario: Scenario) {
+    checkShape('scenario', scenario, RESIDENCY);
     const words = [1n, 2n].map((step) => mix64(scenario.seed - step * GAMMA));
     this.half = scenario.blocks / 2;
     this.residents = Math.floor((residentPpm(scenario) * this.half + 500_000) / 1_000_000);
@@ -88,6 +99,7 @@ export class ResidencyIndex {
 
   /** A block's place within its class. The first `residents` places are resident. */
   rankOf(block: number): number {
+    if (typeof block !== 'number') checkShape('block', block, 'numeric');
     const cold = block >= this.half ? 1 : 0;
     return (Math.imul(this.multipliers[cold], block) + this.offsets[cold]) & (this.half - 1);
   }

@@ -1,5 +1,6 @@
+import { checkObject } from '@servicecut/errors/internal';
 import { type Accumulator, accumulateInSlices, type SliceRun } from './accumulator.js';
-import { packetAt, ResidencyIndex } from './generator.js';
+import { generate, ResidencyIndex } from './generator.js';
 import type { Scenario } from './scenario.js';
 
 function beginRun(scenario: Scenario): SliceRun {
@@ -13,7 +14,7 @@ function beginRun(scenario: Scenario): SliceRun {
     byteImpact: new BigUint64Array(scenario.blocks),
   };
   const addPacket = (counter: bigint): void => {
-    const { event, bytes, parents } = packetAt(scenario, counter);
+    const { event, bytes, parents } = generate(scenario, counter);
     const live = parents.filter((block) => residency.has(block));
     totals.bytes += BigInt(bytes);
     totals.fingerprintXor ^= event;
@@ -47,8 +48,10 @@ export function createReferenceAccumulator(): Accumulator {
   return {
     backend: 'reference',
     device: 'plain TypeScript on one thread',
-    accumulate: (scenario, interval, options) =>
-      accumulateInSlices(scenario, interval, { ...options, slice: 1 << 14, begin: () => beginRun(scenario) }),
+    async accumulate(scenario, interval, options) {
+      checkObject('options', options ?? {});
+      return accumulateInSlices(scenario, interval, { ...options, slice: 1 << 14, begin: () => beginRun(scenario) });
+    },
     close: async () => {},
   };
 }

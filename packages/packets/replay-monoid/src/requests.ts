@@ -1,5 +1,9 @@
 // Theorem 7.1: in a two-hop network, a request is lost to a block exactly when that is its only resident parent.
+
 import { badArgument } from '@servicecut/errors';
+import { checkShape, rule } from '@servicecut/errors/internal';
+
+const FLAG = rule('true or false', (flag) => typeof flag === 'boolean' || typeof flag === 'number');
 
 /** Requests as lists of parent blocks, or as the same lists end to end with the offset at which each starts. */
 export type ParentBatch =
@@ -45,6 +49,12 @@ export class RequestAccumulator {
 
   /** @param resident Whether each block is resident. Blocks are numbered by their place in it. */
   constructor(resident: ArrayLike<boolean | number>) {
+    checkShape('resident', resident, 'arrayLike');
+    checkShape(
+      'resident',
+      Array.from(resident, (flag) => flag ?? false),
+      [FLAG],
+    );
     this.#resident = Uint8Array.from(resident, (flag) => (flag ? 1 : 0));
     this.#recent = new Float64Array(resident.length + 2);
     this.#settled = new Array(resident.length + 2).fill(0n);
@@ -52,6 +62,7 @@ export class RequestAccumulator {
 
   /** Adds a batch whole, or not at all if any of it is invalid. Weights are whole numbers, 1 by default. */
   add(batch: ParentBatch): void {
+    checkShape('batch', batch, { parents: 'arrayLike', 'weights?': 'arrayLike' });
     const counters = this.#classify(batch);
     const { weights } = batch;
     if (weights && weights.length !== counters.length)
@@ -82,9 +93,13 @@ export class RequestAccumulator {
 
   #classify(batch: ParentBatch): Int32Array {
     if (!('starts' in batch)) {
-      return Int32Array.from(batch.parents, (list, request) => this.#counterOf(list, 0, list.length, request));
+      return Int32Array.from(batch.parents, (list, request) => {
+        if (typeof list !== 'object' || !list) throw badArgument(`request ${request}`, 'a list of parents', list);
+        return this.#counterOf(list, 0, list.length, request);
+      });
     }
     const { parents, starts } = batch;
+    checkShape('batch.starts', starts, 'arrayLike');
     if (starts[0] !== 0 || starts[starts.length - 1] !== parents.length) {
       throw badArgument(
         'starts',

@@ -1,4 +1,5 @@
 import { badArgument, ServicecutError } from '@servicecut/errors';
+import { checkObject, checkShape } from '@servicecut/errors/internal';
 
 /** Everything that decides a packet stream. */
 export interface Scenario {
@@ -50,9 +51,12 @@ function isUnsigned64(value: bigint): boolean {
  * }
  * ```
  */
-export function validateStream(scenario: Scenario, { from, packets }: Interval): void {
+export function validateStream(scenario: Scenario, interval: Interval): void {
+  checkShape('scenario', scenario, { resident: 'numeric' });
+  checkObject('interval', interval);
+  const { from, packets } = interval;
   const { blocks, redundancy, resident, seed } = scenario;
-  const nearest = 2 ** Math.round(Math.log2(Math.min(Math.max(blocks || 2, 2), MOST_BLOCKS)));
+  const nearest = 2 ** Math.round(Math.log2(Math.min(Math.max(Number(blocks) || 2, 2), MOST_BLOCKS)));
   expect(blocks === nearest, 'blocks', `a power of two from 2 to ${MOST_BLOCKS}`, blocks, `The nearest is ${nearest}`);
   const routes = Number.isInteger(redundancy) && redundancy >= 1 && redundancy <= MOST_REDUNDANCY;
   expect(routes, 'redundancy', `a whole number from 1 to ${MOST_REDUNDANCY}`, redundancy);

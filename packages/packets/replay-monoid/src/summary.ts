@@ -1,6 +1,19 @@
 import { ServicecutError } from '@servicecut/errors';
+import { checkShape, type Shape } from '@servicecut/errors/internal';
 import { ResidencyIndex } from './generator.js';
 import { type Interval, residentPpm, type Scenario, validateStream } from './scenario.js';
+import { COUNTS, INTERVAL, SCENARIO, TOTALS } from './shapes.js';
+
+const SUMMARY: Record<string, Shape> = { ...SCENARIO, ...INTERVAL, ...TOTALS };
+/** A frame prints too, and lacks the counts of parents. */
+const { zeroParents: _, ...IN_FRAMES } = SUMMARY;
+const PRINTED: Shape = {
+  ...IN_FRAMES,
+  oneParentBytes: 'bigint',
+  'zeroParents?': 'bigint',
+  'oneParent?': 'bigint',
+  'manyParents?': 'bigint',
+};
 
 /** What adds up over packets. All of it is exact. */
 export interface Totals {
@@ -57,6 +70,7 @@ function addVectors(vectors: BigUint64Array[], length: number): BigUint64Array {
  * ```
  */
 export function summarize(scenario: Scenario, interval: Interval, parts: readonly Totals[]): Summary {
+  checkShape('parts', parts, [TOTALS]);
   validateStream(scenario, interval);
   const { blocks, redundancy, seed } = scenario;
   const { from, packets } = interval;
@@ -106,6 +120,8 @@ export function summarize(scenario: Scenario, interval: Interval, parts: readonl
  * ```
  */
 export function mergeSummaries(a: Summary, b: Summary): Summary {
+  checkShape('a', a, SUMMARY);
+  checkShape('b', b, SUMMARY);
   for (const field of ['blocks', 'redundancy', 'resident', 'seed'] as const) {
     if (a[field] !== b[field]) {
       throw new ServicecutError(
@@ -139,6 +155,7 @@ export function mergeSummaries(a: Summary, b: Summary): Summary {
  * ```
  */
 export function victimOf(summary: Summary): number | null {
+  checkShape('summary', summary, { packetImpact: COUNTS });
   const residency = new ResidencyIndex(summary);
   const impact = summary.packetImpact;
   let victim: number | null = null;
@@ -161,6 +178,7 @@ export function victimOf(summary: Summary): number | null {
  * ```
  */
 export function summaryToJson(summary: Summary): SummaryJson {
+  checkShape('summary', summary, PRINTED);
   const fields = Object.entries(summary).map(([field, value]): [string, unknown] => {
     if (value instanceof BigUint64Array) return [field, Array.from(value, String)];
     if (typeof value !== 'bigint') return [field, value];

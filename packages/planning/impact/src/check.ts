@@ -1,4 +1,6 @@
 import type { CertificateOf, CheckClaim, EvictionEvidence } from '@servicecut/certificates';
+import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { findIndices, type Network, toAmount } from '@servicecut/network';
 import { checkNetwork, idAt } from '@servicecut/network/internal';
 import { reach } from './reach.js';
@@ -37,9 +39,15 @@ export interface EvictionCheck {
  * console.log(network.nodes.ids.filter((_, node) => live[node])); // => [ 'edge', 'origin' ]
  * ```
  */
-export function residentWithout({ nodes, blocks, locationCount }: Network, evicted: Iterable<number>): Uint8Array {
+export function residentWithout(network: Network, evicted: Iterable<number>): Uint8Array {
+  checkNetwork(network);
+  checkShape('evicted', evicted, 'iterable');
+  const { nodes, blocks, locationCount } = network;
   const stays = new Uint8Array(blocks.ids.length).fill(1);
-  for (const block of evicted) stays[block] = 0;
+  for (const block of evicted) {
+    if (typeof block !== 'number') checkShape('evicted', block, 'numeric');
+    stays[block] = 0;
+  }
   const live = nodes.resident.slice();
   for (let node = 0; node < locationCount; node++) live[node] &= stays[nodes.block[node]];
   return live;
@@ -59,7 +67,14 @@ export function residentWithout({ nodes, blocks, locationCount }: Network, evict
  * console.log(isServed(network, reach(network).parent, edge)); // => true
  * ```
  */
-export function isServed({ demands }: Network, parent: Int32Array, demand: number): boolean {
+export function isServed(network: Network, parent: Int32Array, demand: number): boolean {
+  // This is called for every demand, so the full checks run only when one of them will fail.
+  if (!network?.demands || typeof demand !== 'number' || typeof parent?.[0] !== 'number') {
+    checkNetwork(network);
+    checkShape('demand', demand, 'number');
+    throw badArgument('parent', 'the `parent` that reach gives', parent);
+  }
+  const { demands } = network;
   const { start, items } = demands.servedBy;
   let missing = demands.need[demand];
   for (let at = start[demand]; at < start[demand + 1] && missing > 0; at++) if (parent[items[at]] >= 0) missing--;

@@ -1,3 +1,4 @@
+import { checkShape } from '@servicecut/errors/internal';
 import { type Adjacency, type Network, transpose, withResidency } from '@servicecut/network';
 import { checkNetwork } from '@servicecut/network/internal';
 import { lossesBitParallel } from './bit-parallel.js';
@@ -76,22 +77,27 @@ export class LivePrices {
   }
 
   isResident(node: number): boolean {
+    if (typeof node !== 'number') checkShape('node', node, 'numeric');
     return this.#network.nodes.resident[node] === 1;
   }
 
   isReached(node: number): boolean {
+    if (typeof node !== 'number') checkShape('node', node, 'numeric');
     return this.#cutSet[node] !== UNREACHED;
   }
 
   isServed(demand: number): boolean {
+    if (typeof demand !== 'number') checkShape('demand', demand, 'numeric');
     return this.#gatherServers(demand) >= this.#network.demands.need[demand];
   }
 
   isCandidate(block: number): boolean {
+    if (typeof block !== 'number') checkShape('block', block, 'numeric');
     return this.#residents[block] > 0;
   }
 
   isAdmissible(block: number): boolean {
+    if (typeof block !== 'number') checkShape('block', block, 'numeric');
     return this.#residents[block] > 0 && this.#protections[block] === 0;
   }
 
@@ -102,10 +108,12 @@ export class LivePrices {
 
   /** Adds or removes the copies at these locations. Returns the blocks whose figures may have changed. */
   update(locations: Iterable<number>, resident: boolean): Iterable<number> {
+    checkShape('locations', locations, 'iterable');
+    checkShape('resident', resident, 'flag');
     const { nodes, links } = this.#network;
     const flipped: number[] = [];
     for (const node of locations) {
-      if (this.isResident(node) === resident) continue;
+      if (this.isResident(node) === Boolean(resident)) continue;
       nodes.resident[node] = resident ? 1 : 0;
       this.#count(node, resident ? 1 : -1);
       flipped.push(node);

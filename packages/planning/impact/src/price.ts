@@ -1,4 +1,5 @@
 import type { Labels } from '@servicecut/certificates';
+import { checkShape } from '@servicecut/errors/internal';
 import type { Network } from '@servicecut/network';
 import { checkNetwork } from '@servicecut/network/internal';
 import { lossesBitParallel } from './bit-parallel.js';
@@ -88,6 +89,7 @@ export function price(network: Network, given?: Budget): Pricing {
  * ```
  */
 export function labelsFor(network: Network, least: number): Labels | null {
+  checkShape('least', least, 'numeric');
   return price(network).labels(least);
 }
 

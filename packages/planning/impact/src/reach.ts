@@ -1,4 +1,6 @@
+import { badArgument } from '@servicecut/errors';
 import type { Network } from '@servicecut/network';
+import { checkNetwork } from '@servicecut/network/internal';
 
 const OPEN = 1;
 const LINKED = 2;
@@ -37,7 +39,9 @@ function marksOf({ links: { start }, locationCount }: Network, live: Uint8Array)
  * console.log(Array.from(order, (node) => network.nodes.ids[node])); // => [ 'origin', 'shield', 'edge' ]
  * ```
  */
-export function reach(network: Network, live: Uint8Array = network.nodes.resident): Reach {
+export function reach(network: Network, live: Uint8Array = network?.nodes?.resident): Reach {
+  checkNetwork(network);
+  if (typeof live?.[0] !== 'number') throw badArgument('live', 'a 1 or a 0 for each node', live);
   const { start, items } = network.links;
   const parent = new Int32Array(live.length).fill(-1);
   const order = new Int32Array(live.length);

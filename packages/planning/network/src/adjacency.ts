@@ -1,4 +1,11 @@
+import { badArgument } from '@servicecut/errors';
+import { checkNetwork } from './check-network.js';
 import type { Adjacency, Network } from './network.js';
+
+function refuse(adjacency: Adjacency, place: string, found: unknown): never {
+  if (!adjacency?.items) throw badArgument('adjacency', '{ start, items }', adjacency);
+  throw badArgument(place, 'a whole number', found);
+}
 
 /**
  * One row, as a view.
@@ -12,7 +19,9 @@ import type { Adjacency, Network } from './network.js';
  * console.log(Array.from(rowOf(network.links, ids.indexOf('origin')), (node) => ids[node])); // => [ 'edge' ]
  * ```
  */
-export function rowOf({ start, items }: Adjacency, row: number): Int32Array {
+export function rowOf(adjacency: Adjacency, row: number): Int32Array {
+  if (!adjacency?.items || typeof row !== 'number') refuse(adjacency, 'row', row);
+  const { start, items } = adjacency;
   return items.subarray(start[row], start[row + 1]);
 }
 
@@ -29,7 +38,9 @@ export function rowOf({ start, items }: Adjacency, row: number): Int32Array {
  * console.log(Array.from(rowOf(linksIn, ids.indexOf('edge')), (node) => ids[node])); // => [ 'origin' ]
  * ```
  */
-export function transpose({ start, items }: Adjacency, count: number): Adjacency {
+export function transpose(adjacency: Adjacency, count: number): Adjacency {
+  if (!adjacency?.items || !(Number.isInteger(count) && count >= 0)) refuse(adjacency, 'count', count);
+  const { start, items } = adjacency;
   const rows = new Int32Array(items.length);
   for (let row = 0, at = 0; row + 1 < start.length; row++) while (at < start[row + 1]) rows[at++] = row;
   return groupByRow(count, items, rows);
@@ -47,7 +58,9 @@ export function transpose({ start, items }: Adjacency, count: number): Adjacency
  * console.log([...rowOf(blockMembers(network), 0)]); // => [ 0, 1 ]
  * ```
  */
-export function blockMembers({ nodes, blocks }: Network): Adjacency {
+export function blockMembers(network: Network): Adjacency {
+  checkNetwork(network);
+  const { nodes, blocks } = network;
   return groupByRow(
     blocks.ids.length,
     nodes.block,

@@ -1,4 +1,4 @@
-import { ServicecutError } from '@servicecut/errors';
+import { badArgument, ServicecutError } from '@servicecut/errors';
 import type { Amounts } from './network.js';
 
 /** A double gives back any decimal of 15 digits unchanged; whole numbers go on to 2^53. */
@@ -59,6 +59,13 @@ export function scaleToUnits(values: Float64Array, what: string, placeOf: (index
   return { units, decimals };
 }
 
+/** Text such as "12" is taken for its number. */
+function asNumber(amounts: Amounts, place: string, value: unknown): number {
+  if (typeof amounts?.decimals !== 'number') throw badArgument('amounts', '{ units, decimals }', amounts);
+  if (typeof value === 'number' || (typeof value === 'string' && /^-?[\d.]+$/.test(value))) return Number(value);
+  throw badArgument(place, 'a number', value);
+}
+
 /**
  * The fewest whole units that make at least this amount.
  *
@@ -71,7 +78,7 @@ export function scaleToUnits(values: Float64Array, what: string, placeOf: (index
  * ```
  */
 export function unitsFor(amounts: Amounts, amount: number): number {
-  const nearest = Math.round(amount * 10 ** amounts.decimals);
+  const nearest = Math.round(asNumber(amounts, 'amount', amount) * 10 ** amounts.decimals);
   return toAmount(amounts, nearest) < amount ? nearest + 1 : nearest;
 }
 
@@ -86,7 +93,10 @@ export function unitsFor(amounts: Amounts, amount: number): number {
  * console.log(toAmount(size, size.units[0] + size.units[1])); // => 0.3
  * ```
  */
-export function toAmount({ decimals }: Amounts, units: number): number {
+export function toAmount(amounts: Amounts, units: number): number {
+  if (typeof amounts?.decimals !== 'number' || typeof units !== 'number')
+    return toAmount(amounts, asNumber(amounts, 'units', units));
+  const { decimals } = amounts;
   if (decimals === 0) return units;
   return decimals > 0 ? units / 10 ** decimals : units * 10 ** -decimals;
 }

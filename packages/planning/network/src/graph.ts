@@ -1,5 +1,5 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkShape, type Shape } from '@servicecut/errors/internal';
 import { fail } from './fields.js';
 import type { DemandEntry, FullNetworkFile, LocationEntry } from './network-file.js';
 import { nearestName, suggest } from './suggest.js';
@@ -115,8 +115,13 @@ function separateOwnBlocks(locations: LocationEntry[], warn: (message: string) =
   }
 }
 
+const GRAPH: Shape = {
+  nodes: [{ id: 'text', 'attributes?': 'object' }],
+  edges: [{ source: 'text', target: 'text', 'undirected?': 'flag' }],
+};
+
 function checkGraphOptions(options: GraphOptions): void {
-  checkObject('options', options);
+  checkShape('options', options, { 'onWarning?': 'function' });
   const { origin, blockBy, weightBy, sizeBy, undirected = false } = options;
   for (const name of [origin].flat())
     if (typeof name !== 'string') throw badArgument('origin', 'an id or a label', name, 'Ids are text');
@@ -141,6 +146,7 @@ function checkGraphOptions(options: GraphOptions): void {
 export function graphToNetworkFile(graph: PlainGraph, options: GraphOptions): FullNetworkFile {
   if (!Array.isArray(graph?.nodes) || !Array.isArray(graph.edges))
     throw badArgument('graph', 'lists of nodes and edges', graph);
+  checkShape('graph', graph, GRAPH);
   checkGraphOptions(options);
   const warn = options.onWarning ?? ((): void => {});
   const names = new Set<string>();

@@ -35,6 +35,8 @@ function adviceFor(network: Network, kind: IdKind, id: string): string {
  */
 export function findIndices(network: Network, kind: IdKind, ids: readonly string[]): number[] {
   checkNetwork(network);
+  if (kind !== 'block' && kind !== 'location' && kind !== 'demand')
+    throw badArgument('kind', '"block", "location" or "demand"', kind);
   if (!Array.isArray(ids)) {
     throw new ServicecutError('bad-argument', `expected a list of ${kind} ids, found ${quote(ids)}`);
   }

@@ -1,4 +1,5 @@
-import { quote } from '@servicecut/errors';
+import { badArgument, quote } from '@servicecut/errors';
+import { checkIterable } from '@servicecut/errors/internal';
 import { distance } from 'fastest-levenshtein';
 
 const LONGEST_COMPARED = 200;
@@ -14,11 +15,14 @@ const LONGEST_COMPARED = 200;
  * ```
  */
 export function nearestName(name: string, known: Iterable<string>): string | undefined {
+  if (typeof name !== 'string') throw badArgument('name', 'text', name);
+  checkIterable('known', known);
   if (name.length > LONGEST_COMPARED) return undefined;
   const wanted = name.trim().toLowerCase();
   let nearest: string | undefined;
   let least = wanted.length < 5 ? 2 : 3;
   for (const candidate of known) {
+    if (typeof candidate !== 'string') throw badArgument('known', 'names', candidate);
     if (Math.abs(candidate.length - wanted.length) >= least) continue;
     const edits = distance(wanted, candidate.toLowerCase());
     if (edits < least) [nearest, least] = [candidate, edits];
@@ -37,6 +41,7 @@ export function nearestName(name: string, known: Iterable<string>): string | und
  * ```
  */
 export function suggest(name: string, known: Iterable<string>, advice: string): string {
+  if (typeof advice !== 'string') throw badArgument('advice', 'text', advice);
   const nearest = nearestName(name, known);
   return nearest === undefined ? advice : `${advice}. Did you mean ${quote(nearest)}?`;
 }

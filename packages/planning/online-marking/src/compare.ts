@@ -1,5 +1,5 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkShape } from '@servicecut/errors/internal';
 import { type Network, toAmount } from '@servicecut/network';
 import { checkNetwork } from '@servicecut/network/internal';
 import { fifo, leastImpact, lfu, lru, random } from './baselines.js';
@@ -113,8 +113,8 @@ function replay(
  * ```
  */
 export function comparePolicies(network: Network, options: CompareOptions): PolicyResult[] {
+  checkShape('options', options, { 'policies?': ['text'], 'onProgress?': 'function' });
   checkNetwork(network);
-  checkObject('options', options);
   const { seed = 1, requests: given, marks = 'path' } = options;
   if (!Number.isInteger(seed)) throw badArgument('seed', 'a whole number', seed);
   if (marks !== 'path' && marks !== 'server') throw badArgument('marks', '"path" or "server"', marks);

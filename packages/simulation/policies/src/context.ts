@@ -1,9 +1,9 @@
 import { badArgument } from '@servicecut/errors';
-import { checkCallback, checkObject } from '@servicecut/errors/internal';
+import { checkCallback, checkShape } from '@servicecut/errors/internal';
 import type { Policy, PolicyContext, PolicyFactory } from './policy.js';
 
 export function checkContext(context: PolicyContext): PolicyContext {
-  checkObject('context', context);
+  checkShape('context', context, { 'sized?': 'flag', 'seed?': 'numeric' });
   const { capacity } = context;
   if (!(typeof capacity === 'number' && capacity >= 0))
     throw badArgument('capacity', 'a number that is not negative', capacity);

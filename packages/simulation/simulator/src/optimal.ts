@@ -1,5 +1,5 @@
 import { badArgument } from '@servicecut/errors';
-import { checkList, checkObject } from '@servicecut/errors/internal';
+import { checkList, checkShape } from '@servicecut/errors/internal';
 import { dualBound, solve } from '@servicecut/solver';
 import { type Flow, FlowNetwork } from './delayed/flow.js';
 import { futureOf, MOST_OPTIMAL_REQUESTS } from './delayed/future.js';
@@ -44,7 +44,7 @@ export async function optimalSchedule(
   trace: Trace,
   options: ScheduleOptions & { readonly timeLimit?: number },
 ): Promise<OptimalResult> {
-  checkObject('options', options);
+  checkShape('options', options, { 'forceAdmission?': 'flag' });
   const { capacity, forceAdmission = false, timeLimit = 10 } = options;
   checkCapacity(capacity);
   if (!(typeof timeLimit === 'number' && timeLimit >= 0)) throw badArgument('timeLimit', 'seconds', timeLimit);
@@ -121,7 +121,7 @@ export async function replaySchedule(
     if (!(Number.isInteger(stay?.fetchedBy) && typeof stay.until === 'number' && stay.until >= 0))
       throw badArgument('schedule', 'stays with the positions fetchedBy and until', stay);
   }
-  checkObject('options', options);
+  checkShape('options', options, { 'forceAdmission?': 'flag' });
   const { capacity, forceAdmission = false } = options;
   checkCapacity(capacity);
   const timeline = new Timeline(options);

@@ -43,8 +43,12 @@ export class ServicecutError extends Error {
   readonly fix: string | undefined;
   readonly rule: string | undefined;
 
-  constructor(code: ErrorCode, problem: string, { place, fix, rule, cause }: ErrorDetails = {}) {
-    const advice = fix ? ` ${fix}${fix.endsWith('?') ? '' : '.'}` : '';
+  constructor(code: ErrorCode, problem: string, details: ErrorDetails = {}) {
+    if (typeof details !== 'object' || !details || Array.isArray(details))
+      throw badArgument('details', 'an object', details);
+    const { place, fix, rule, cause } = details;
+    checkText({ code, problem, place: place ?? '', fix: fix || '', rule: rule ?? '' });
+    const advice = fix ? ` ${fix}${`${fix}`.endsWith('?') ? '' : '.'}` : '';
     super(`${place ? `${place}: ` : ''}${problem}.${advice}`, cause === undefined ? undefined : { cause });
     this.code = code;
     this.problem = problem;
@@ -55,6 +59,7 @@ export class ServicecutError extends Error {
 
   /** The same error, placed inside something larger, such as the file that was being read. */
   within(outer: string): ServicecutError {
+    checkText({ outer });
     const place = this.place ? `${outer}, ${this.place}` : outer;
     return new ServicecutError(this.code, this.problem, { place, fix: this.fix, rule: this.rule, cause: this.cause });
   }
@@ -71,6 +76,7 @@ export class ServicecutError extends Error {
  * ```
  */
 export function badArgument(place: string, expected: string, found: unknown, fix?: string): ServicecutError {
+  checkText({ expected });
   return new ServicecutError('bad-argument', `expected ${expected}, found ${quote(found)}`, { place, fix });
 }
 
@@ -90,11 +96,18 @@ export function badArgument(place: string, expected: string, found: unknown, fix
  * ```
  */
 export function within<T>(place: string, read: () => T): T {
+  if (typeof read !== 'function') throw badArgument('read', 'a function', read);
   try {
     return read();
   } catch (error) {
     throw error instanceof ServicecutError ? error.within(place) : error;
   }
+}
+
+/** A number, such as a line's, reads as well as text. */
+function checkText(parts: Record<string, unknown>): void {
+  for (const [name, part] of Object.entries(parts))
+    if (typeof part !== 'string' && typeof part !== 'number') throw badArgument(name, 'text', part);
 }
 
 const LONGEST_QUOTE = 80;

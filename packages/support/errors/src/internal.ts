@@ -1,6 +1,7 @@
 // Checks of arguments and bits of wording, for the other servicecut packages. They are not part of the public API, and may change.
 import { badArgument } from './index.js';
 
+export { checkShape, oneOf, rule, type Shape } from './shapes.js';
 export { counted, grouped, someOf } from './words.js';
 
 /** A list is refused too: in place of options, every option would read as absent. */

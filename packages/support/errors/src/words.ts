@@ -1,3 +1,5 @@
+import { badArgument } from './index.js';
+
 /**
  * A number with all its digits, grouped in threes.
  *
@@ -9,6 +11,8 @@
  * ```
  */
 export function grouped(value: number | bigint): string {
+  if (typeof value !== 'bigint' && typeof value !== 'number' && !/^-?\d/.test(`${value}`))
+    throw badArgument('value', 'a number', value);
   return String(value).replace(/^-?\d{4,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 

@@ -5,7 +5,7 @@ export type Cell = string | number | bigint | boolean | null;
 
 /** A cell as a person reads it. */
 export function cellText(cell: Cell): string {
-  if (cell === null) return '';
+  if (cell === null || cell === undefined) return '';
   if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
-  return typeof cell === 'string' ? printable(cell) : grouped(cell);
+  return typeof cell === 'number' || typeof cell === 'bigint' ? grouped(cell) : printable(String(cell));
 }

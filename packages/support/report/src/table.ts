@@ -1,6 +1,13 @@
 import { badArgument } from '@servicecut/errors';
+import { checkShape, rule } from '@servicecut/errors/internal';
 import stringWidth from 'fast-string-width';
 import { type Cell, cellText } from './cell.js';
+
+const RECORD = rule('an object', (record) => typeof record === 'object' && record !== null);
+const CELL = rule(
+  'text, a number, true, false or null',
+  (cell) => cell === null || (typeof cell !== 'object' && typeof cell !== 'function') || cell instanceof Date,
+);
 
 /** Rows under named columns. */
 export interface Table {
@@ -19,6 +26,7 @@ export interface Table {
  * ```
  */
 export function tableOf<Row extends { [Field in keyof Row]: Cell | undefined }>(records: readonly Row[]): Table {
+  checkShape('records', records, [RECORD]);
   const columns = Object.keys(records[0] ?? {});
   return {
     columns,
@@ -29,6 +37,7 @@ export function tableOf<Row extends { [Field in keyof Row]: Cell | undefined }>(
 export function checkTable(table: Table): void {
   if (!Array.isArray(table?.columns) || !Array.isArray(table.rows) || !table.rows.every(Array.isArray))
     throw badArgument('table', 'a list of columns and a list of rows', table, 'For records, use tableOf');
+  checkShape('table', table, { columns: ['label'], rows: [[CELL]] });
 }
 
 export function isNumeric({ rows }: Table, column: number): boolean {

@@ -1,3 +1,6 @@
+import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
+
 export { grouped } from '@servicecut/errors/internal';
 
 /** Controls, line separators, and the marks that reorder text. */
@@ -14,6 +17,7 @@ const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
  * ```
  */
 export function printable(text: string): string {
+  if (typeof text !== 'string') throw badArgument('text', 'text', text);
   return text.replace(UNSAFE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
@@ -28,5 +32,8 @@ export function printable(text: string): string {
  * ```
  */
 export function rounded(value: number, decimals: number): number {
+  checkShape('value', value, 'number');
+  checkShape('decimals', decimals ?? 0, 'numeric');
+  if (decimals < 0 || decimals > 100) throw badArgument('decimals', 'a number from 0 to 100', decimals);
   return Number(value.toFixed(decimals));
 }

@@ -1,4 +1,5 @@
-import type { Program } from './program.js';
+import { checkShape } from '@servicecut/errors/internal';
+import { type Program, RELAXATION } from './program.js';
 
 /**
  * No solution, whole or not, costs less. By weak duality that holds for any row prices, so no tolerance can spoil it.
@@ -12,7 +13,11 @@ import type { Program } from './program.js';
  * console.log(dualBound(program, [2]).toFixed(6)); // => 2.000000
  * ```
  */
-export function dualBound({ cost, upper, rows }: Program, duals: ArrayLike<number>): number {
+export function dualBound(program: Program, duals: ArrayLike<number>): number {
+  checkShape('program', program, RELAXATION);
+  checkShape('duals', duals, 'arrayLike');
+  checkShape('duals', Array.from(duals), ['numeric']);
+  const { cost, upper, rows } = program;
   const reduced = Float64Array.from(cost);
   let bound = 0;
   // The size of what is summed, which sets the room left for rounding.
@@ -23,7 +28,7 @@ export function dualBound({ cost, upper, rows }: Program, duals: ArrayLike<numbe
   };
   rows.forEach((row, at) => {
     const limit = duals[at] > 0 ? row.lower : row.upper;
-    if (limit === undefined || !Number.isFinite(limit * duals[at])) return;
+    if (limit === undefined || limit === null || !Number.isFinite(limit * duals[at])) return;
     add(duals[at] * limit);
     row.columns.forEach((column, place) => {
       const part = duals[at] * (row.values?.[place] ?? 1);

@@ -1,6 +1,7 @@
+import { checkShape } from '@servicecut/errors/internal';
 import { solveInPlace } from './in-place.js';
 import { solveOnThread } from './on-thread.js';
-import type { Program, Solution } from './program.js';
+import { PROGRAM, type Program, type Solution } from './program.js';
 import { scale, scaleBack } from './scale.js';
 
 export { dualBound } from './dual-bound.js';
@@ -24,6 +25,9 @@ const MOST_SECONDS = 2e6;
  * ```
  */
 export async function solve(program: Program, seconds: number, signal?: AbortSignal): Promise<Solution> {
+  checkShape('program', program, PROGRAM);
+  checkShape('seconds', seconds, 'numeric');
+  checkShape('options', { signal }, { 'signal?': 'signal' });
   const limit = Math.min(MOST_SECONDS, Math.max(0.01, seconds));
   const scaled = scale(program);
   return scaleBack(scaled, await (solveOnThread(scaled.program, limit, signal) ?? solveInPlace(scaled.program, limit)));

@@ -1,3 +1,10 @@
+import type { Shape } from '@servicecut/errors/internal';
+
+const ROW: Shape = { columns: ['number'], 'values?': ['numeric'], 'lower?': 'numeric', 'upper?': 'numeric' };
+/** What a bound depends on. */
+export const RELAXATION: Record<string, Shape> = { cost: ['numeric'], upper: ['numeric'], rows: [ROW] };
+export const PROGRAM: Shape = { ...RELAXATION, integers: 'numeric', 'start?': ['numeric'] };
+
 /** Σ values[i] × x[columns[i]] lies between `lower` and `upper`. Values default to 1. */
 export interface Row {
   readonly columns: readonly number[];

@@ -1,5 +1,5 @@
 import { badArgument } from '@servicecut/errors';
-import { checkFetchOptions, checkKey } from '../checks.js';
+import { checkFetchOptions, checkKey, checkParents } from '../checks.js';
 import type { MemoizeOptions } from '../options.js';
 import type { Fetcher } from './fetcher.js';
 import { MEMOIZED } from './loads.js';
@@ -15,6 +15,7 @@ export function memoized<Value, Args extends unknown[], Result extends Value>(
   const { key: keyOf, parents, ...rest } = options;
   const shared = { ...rest, discoverParents: true, [MEMOIZED]: true };
   checkFetchOptions(shared);
+  if (parents !== undefined && typeof parents !== 'function') checkParents(parents);
   return async function (this: unknown, ...args: Args): Promise<Result> {
     const key = keyOf(...args);
     checkKey(key);

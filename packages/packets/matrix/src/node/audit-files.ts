@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { checkShape } from '@servicecut/errors/internal';
 import { writeAtomically } from '@servicecut/formats/node';
 import { tableCsv, tableOf } from '@servicecut/report';
 import type { AcceptedMatrix } from './audit.js';
@@ -18,7 +19,10 @@ import type { AcceptedMatrix } from './audit.js';
  * if (verdict.accepted) console.log(writeAuditFiles('.', verdict)[0]); // => summary.csv
  * ```
  */
-export function writeAuditFiles(folder: string, { rows, deviations, findings, ...verdict }: AcceptedMatrix): string[] {
+export function writeAuditFiles(folder: string, accepted: AcceptedMatrix): string[] {
+  checkShape('folder', folder, 'path');
+  checkShape('accepted', accepted, { rows: 'list', deviations: 'list', findings: 'object' });
+  const { rows, deviations, findings, ...verdict } = accepted;
   const json = (format: string, value: object): string =>
     `${JSON.stringify({ format, version: 1, ...value }, null, 2)}\n`;
   const files = {

@@ -1,9 +1,11 @@
 // Algorithms A.3 and A.4. Nothing in the folder is trusted.
+
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { canonicalLength } from '@servicecut/codec';
 import { quote, ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { explainIoError, loadJson } from '@servicecut/formats/node';
 import { type Deviation, deviationsOf, summaryBoundBits } from '../deviation.js';
 import { type Findings, findingsOf } from '../findings.js';
@@ -160,6 +162,8 @@ async function audit(folder: string, { replay = false, onProgress }: MatrixAudit
  * ```
  */
 export async function auditMatrix(folder: string, options: MatrixAuditOptions = {}): Promise<MatrixVerdict> {
+  checkShape('folder', folder, 'path');
+  checkShape('options', options, { 'replay?': 'flag', 'onProgress?': 'function' });
   try {
     return await audit(folder, options);
   } catch (error) {

@@ -1,3 +1,4 @@
+import { checkShape } from '@servicecut/errors/internal';
 import type { ChartReport } from '@servicecut/report/html';
 import { chartsOf } from '../charts.js';
 import { type Deviation, deviationsOf } from '../deviation.js';
@@ -22,6 +23,8 @@ import { checkRun } from './check-run.js';
  * ```
  */
 export async function matrixCharts(folder: string, plan: MatrixPlan, results: readonly Result[]): Promise<ChartReport> {
+  checkShape('folder', folder, 'path');
+  checkShape('results', results, ['object']);
   const deviations: Deviation[] = [];
   for (const [at, task] of tasksOf(plan).entries()) {
     deviations.push(...deviationsOf(await checkRun(folder, task, plan.length, results[at])));

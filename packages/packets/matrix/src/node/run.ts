@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createFrame, encodeFrames } from '@servicecut/codec';
 import { ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { explainIoError, writeAtomically } from '@servicecut/formats/node';
 import type { Crossover } from '../crossover.js';
 import type { Executor } from '../executor.js';
@@ -122,6 +123,8 @@ async function fill(folder: string, plan: MatrixPlan, tasks: Task[], options: Ru
  * ```
  */
 export async function runMatrix(folder: string, plan: MatrixPlan, options: RunOptions): Promise<Result[]> {
+  checkShape('folder', folder, 'path');
+  checkShape('options', options, { executor: 'function', 'crossover?': { runs: 'list' }, 'onProgress?': 'function' });
   const tasks = tasksOf(plan);
   try {
     const release = claimFolder(folder, plan);

@@ -1,4 +1,5 @@
 import { ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import type * as BullMQ from 'bullmq';
 
 /** The number is the version of the jobs' format. */
@@ -13,6 +14,14 @@ export interface RedisOptions {
   /** Such as `redis://127.0.0.1:6379`. */
   readonly url: string;
   readonly onWarning?: (message: string) => void;
+}
+
+/** Connects to nothing. The address is never quoted, since it may hold a password. */
+export function checkRedisOptions(options: RedisOptions): void {
+  if (typeof options !== 'object' || options === null)
+    throw new ServicecutError('bad-argument', 'expected { url }', { place: 'options' });
+  addressOf(options.url);
+  checkShape('options', options, { 'onWarning?': 'function' });
 }
 
 /** The address without its password, for messages. */

@@ -1,9 +1,10 @@
 import { quote, ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { mergeSummaries } from '@servicecut/replay-monoid';
 import type { Executor } from '../executor.js';
 import type { Task } from '../plan.js';
 import type { Measurement } from '../result.js';
-import { openQueue, type RedisOptions } from './connect.js';
+import { checkRedisOptions, openQueue, type RedisOptions } from './connect.js';
 import type { Piece } from './messages.js';
 import { JobWindow } from './window.js';
 
@@ -54,6 +55,8 @@ function join(a: Measurement, b: Measurement): Measurement {
  * ```
  */
 export function redisExecutor(options: RedisExecutorOptions): Executor {
+  checkRedisOptions(options);
+  checkShape('options', options, { 'jobPackets?': 'bigint', 'stop?': 'signal' });
   const { jobPackets = 2n ** 26n, onWarning = (): void => {}, stop } = options;
   return async function* (tasks, length) {
     if (!('packets' in length))

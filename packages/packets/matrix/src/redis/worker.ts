@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkShape } from '@servicecut/errors/internal';
 import type { Accumulator } from '@servicecut/replay-monoid';
 import { measure } from '../executor.js';
-import { errorReporter, openQueue, QUEUE, type RedisOptions, reconnectAfter } from './connect.js';
+import { checkRedisOptions, errorReporter, openQueue, QUEUE, type RedisOptions, reconnectAfter } from './connect.js';
 import { type JobData, pieceOf, type Reply, replyOf } from './messages.js';
 
 /** A dead worker's job is given to another after about this long. The kernel runs off the thread that renews it. */
@@ -32,6 +33,8 @@ export interface WorkerOptions extends RedisOptions {
  * ```
  */
 export async function startWorker(options: WorkerOptions): Promise<{ close(): Promise<void> }> {
+  checkRedisOptions(options);
+  checkShape('options', options, { accumulator: { accumulate: 'function' }, 'onJob?': 'function' });
   const [{ Worker }, queue] = await openQueue(options);
   await queue.close();
   let inHand: Promise<unknown> = Promise.resolve();

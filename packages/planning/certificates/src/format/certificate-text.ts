@@ -1,4 +1,5 @@
 import { badArgument } from '@servicecut/errors';
+import { checkShape, oneOf } from '@servicecut/errors/internal';
 import { ByteWriter, networkBytes, phrase, textOf, withChanges } from '@servicecut/network/internal';
 import type { Certificate, CertificateNotes } from './certificate.js';
 import { areSentences, FORMAT, partsOf, VERSION } from './certificate-file.js';
@@ -50,6 +51,10 @@ function* evidenceBytes(value: unknown, out: ByteWriter): Generator<Uint8Array> 
  */
 export function* certificateBytes(certificate: Certificate, notes?: CertificateNotes): Generator<Uint8Array> {
   const { network, claim, evidence } = partsOf(certificate);
+  checkShape('certificate', certificate, {
+    claim: { kind: oneOf('rank', 'check', 'explain', 'cut', 'free', 'waves') },
+  });
+  if (evidence !== null) checkShape('certificate.evidence', evidence, { before: 'arrayLike' });
   const { assumptions, warnings } = notes ?? { assumptions: network.replicaMap?.assumptions ?? [], warnings: [] };
   if (!areSentences(assumptions) || !areSentences(warnings))
     throw badArgument('notes', 'two lists of sentences', notes);

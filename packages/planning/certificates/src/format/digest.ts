@@ -1,6 +1,6 @@
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { type Adjacency, type Network, toAmount } from '@servicecut/network';
-import { type PackedIds, packedIdsOf } from '@servicecut/network/internal';
+import { checkNetwork, type PackedIds, packedIdsOf } from '@servicecut/network/internal';
 import { orderById } from './id-order.js';
 import { createSha256 } from './sha256.js';
 
@@ -135,6 +135,7 @@ function writeDemands(out: CanonicalWriter, { demands }: Network, place: Int32Ar
  * ```
  */
 export function networkDigest(network: Network): string {
+  checkNetwork(network);
   const out = new CanonicalWriter();
   out.text(DOMAIN);
   writeDemands(out, network, writeNodes(out, network));

@@ -1,6 +1,6 @@
 // Section 3 of Saied, "REMARC: Reduction-Modeled Adaptive Replacement" (2026). The update is that of the derivation
 // in 3.3.1. The matrix in 3.2.2 contradicts it, and would let a level grow without bound.
-import { checkList, checkObject } from '@servicecut/errors/internal';
+import { checkList, checkShape } from '@servicecut/errors/internal';
 import { checkArray, demand, isWhole, MOST_NODES } from '../model.js';
 
 /** The highest level, which fills 4 bits. */
@@ -46,7 +46,7 @@ export class Remarc {
   readonly #quantized: boolean;
 
   constructor(options: RemarcOptions) {
-    checkObject('options', options);
+    checkShape('options', options, { 'quantized?': 'flag' });
     const { sources, alpha = ALPHA, lambda = LAMBDA, quantized = false } = options;
     demand(isWhole(sources, 1, MOST_NODES), 'sources', `from 1 to ${MOST_NODES}`, sources);
     const alphas = typeof alpha === 'number' ? new Array<number>(sources).fill(alpha) : alpha;
@@ -76,7 +76,10 @@ export class Remarc {
   decay(levels: Levels, start = 0, end: number = levels?.length): void {
     if (!(start >= 0 && typeof levels === 'object' && end <= levels?.length))
       demand(false, 'levels', 'a list that covers start to end', levels);
+    if (typeof start !== 'number' || typeof end !== 'number')
+      checkShape('range', { start, end }, { start: 'numeric', end: 'numeric' });
     for (let at = start; at < end; at++) {
+      if (typeof levels[at] !== 'number') checkShape('levels', levels[at], 'numeric');
       const level = this.#lambda * levels[at];
       levels[at] = this.#quantized ? Math.floor(level + SLACK) : level;
     }

@@ -1,6 +1,6 @@
 // The questions of someone who is buying memory: what is the most to gain, what does a hit rate cost, what does a tier add?
 import { badArgument } from '@servicecut/errors';
-import { checkList, checkObject } from '@servicecut/errors/internal';
+import { checkList, checkObject, checkShape } from '@servicecut/errors/internal';
 import { checkSimulations, type Simulation } from '../replay.js';
 import { type PrefixHits, type PrefixOptions, PrefixReplay, type PrefixResult, Tally } from './replay.js';
 import type { PrefixTrace } from './request.js';
@@ -68,6 +68,7 @@ async function reach(
  * together get the hits of a cache of their size, as far as the whole still has those blocks.
  */
 async function tiersOf(replay: PrefixReplay, tiers: PrefixTiers, options: PrefixOptions): Promise<PrefixHits[]> {
+  checkShape('tiers', tiers, { 'writeThrough?': 'flag' });
   const { policy, seed, capacities, writeThrough } = tiers;
   let joint = 0;
   const caches = capacities.map((capacity) => {

@@ -1,4 +1,4 @@
-import { checkObject } from '@servicecut/errors/internal';
+import { checkShape } from '@servicecut/errors/internal';
 import { grown, type Named, parseSpec } from '@servicecut/policies/internal';
 import { seededRandom } from '@servicecut/seeded-random';
 import type { TraceBatch } from '../trace.js';
@@ -79,7 +79,7 @@ export function workload(
   spec: string,
   options: WorkloadOptions = {},
 ): Iterable<TraceBatch> & { readonly requests: number } {
-  checkObject('options', options);
+  checkShape('options', options, { 'seed?': 'number', 'gaps?': { initial: 'list', generator: 'list' } });
   const { seed, gaps } = options;
   const [values, start] = parseSpec('workload', spec, KINDS);
   return {

@@ -24,7 +24,7 @@ const EXPLANATIONS: Record<string, [problem: string, fix: string]> = {
  * ```
  */
 export function explainIoError(error: unknown, path: string): unknown {
-  const { code = '', syscall, message } = error as NodeJS.ErrnoException;
+  const { code = '', syscall, message } = Object(error) as NodeJS.ErrnoException;
   if (syscall === undefined) return error;
   const [problem, fix] = EXPLANATIONS[code] ?? [message];
   return new ServicecutError('io', problem, { place: path, fix, cause: error });

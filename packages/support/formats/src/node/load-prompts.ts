@@ -25,7 +25,8 @@ function recordsOf(path: string, { onWarning, onProgress }: Listeners): AsyncGen
 }
 
 /**
- * Streams a log of LLM requests, as one chain of blocks a request. {@link loadPrefixLog} keeps their times and lengths too.
+ * Streams a log of LLM requests, as one chain of blocks a request. {@link loadPrefixLog} keeps their times and
+ * lengths too.
  *
  * @example
  * ```js

@@ -1,8 +1,8 @@
 import { parseJson, refuse } from '@servicecut/documents';
 import { badArgument, within } from '@servicecut/errors';
-import { checkList, checkObject } from '@servicecut/errors/internal';
+import { checkList, checkObject, checkShape } from '@servicecut/errors/internal';
 import { createNetwork, type Network, toNetworkFile } from '@servicecut/network';
-import type { ScannedNetwork } from '@servicecut/network/internal';
+import { checkNetwork, type ScannedNetwork } from '@servicecut/network/internal';
 import { checkOptions, type NamedInput, type ReadNetworkOptions } from '../networks/options.js';
 import { mayBeScanned, type Reading, readInputs, readingOf } from '../networks/read-network.js';
 import { TrafficCounter } from '../networks/traffic.js';
@@ -36,6 +36,11 @@ async function weighByTraffic(network: Network, path: string, options: LoadNetwo
   } catch (error) {
     throw inputError(error, path);
   }
+}
+
+/** Node takes a file's URL wherever it takes a path. */
+function checkPath(path: unknown): void {
+  if (!(path instanceof URL)) checkShape('path', path, 'path');
 }
 
 function readFound(name: string, found: Scanned<ScannedNetwork>, options: ReadNetworkOptions): Reading {
@@ -127,6 +132,8 @@ export async function loadNetwork(
  * ```
  */
 export async function loadDemandTrace(path: string, network: Network): Promise<string[]> {
+  checkPath(path);
+  checkNetwork(network);
   const bytes = await readInput(path);
   return within(nameOfInput(path), () => readDemandTrace(decodeText(bytes), network));
 }
@@ -143,6 +150,7 @@ export async function loadDemandTrace(path: string, network: Network): Promise<s
  * ```
  */
 export async function loadJson(path: string): Promise<unknown> {
+  checkPath(path);
   const bytes = await readInput(path);
   return within(nameOfInput(path), () => parseJson(decodeText(bytes)));
 }
@@ -164,6 +172,7 @@ export async function loadJson(path: string): Promise<unknown> {
  * ```
  */
 export async function loadCertificate(path: string): Promise<unknown> {
+  checkPath(path);
   const found = await scanInput(path, CERTIFICATE_SCANNER);
   return 'value' in found ? found.value : within(nameOfInput(path), () => parseJson(decodeText(found.bytes)));
 }

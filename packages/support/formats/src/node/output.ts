@@ -11,6 +11,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { explainIoError } from './io-error.js';
 
 /** A file's content, whole or in pieces. */
@@ -20,7 +23,10 @@ function writeTo(path: string, flags: string, content: FileContent, finish?: (de
   const descriptor = openSync(path, flags);
   try {
     const pieces = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
-    for (const piece of pieces) writeFileSync(descriptor, piece);
+    for (const piece of pieces) {
+      if (typeof piece !== 'string' && !ArrayBuffer.isView(piece)) throw badArgument('content', 'text or bytes', piece);
+      writeFileSync(descriptor, piece);
+    }
     finish?.(descriptor);
   } finally {
     closeSync(descriptor);
@@ -53,9 +59,11 @@ function replace(path: string, content: FileContent, mode?: number): void {
  * ```
  */
 export function writeAtomically(path: string, content: FileContent): void {
+  if (!((path as unknown) instanceof URL)) checkShape('path', path, 'path');
+  if (typeof content !== 'string') checkShape('content', content, 'iterable');
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (!existing) replace(path, content);
+    if (!existing) replace(typeof path === 'string' ? path : fileURLToPath(path), content);
     else if (existing.isFile()) replace(realpathSync(path), content, existing.mode);
     // A pipe or a device must be written to, not replaced.
     else writeTo(path, 'w', content);

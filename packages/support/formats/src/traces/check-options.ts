@@ -1,5 +1,5 @@
 import { badArgument, quote, ServicecutError } from '@servicecut/errors';
-import { checkObject } from '@servicecut/errors/internal';
+import { checkShape } from '@servicecut/errors/internal';
 import { TRACE_FORMAT_NAMES } from './registry.js';
 
 const TYPES = {
@@ -27,7 +27,7 @@ const CHOICES: Record<string, readonly string[]> = {
 /** Checks the arguments of any of the trace loaders. */
 export function checkTraceArguments(path: string, options: object): void {
   if (typeof path !== 'string' || path.includes('\0')) throw badArgument('path', 'the name of a file', path);
-  checkObject('options', options);
+  checkShape('options', options, { 'withTimes?': 'flag', 'withIdleSteps?': 'flag', 'skipInvalid?': 'flag' });
   const values = options as Record<string, unknown>;
   for (const [name, type] of Object.entries(TYPES)) {
     if (values[name] !== undefined && typeof values[name] !== type) throw badArgument(name, `a ${type}`, values[name]);

@@ -1,9 +1,11 @@
-import { badArgument, quote, ServicecutError } from '@servicecut/errors';
+import { quote, ServicecutError } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import script from '../page/chart-page.ts?page';
 import { type Chart, type ChartReport, hasCategories } from './chart.js';
 import { PICTURES, pageOf, TOOLS } from './document.js';
 import { section, tag } from './markup.js';
 import { plainTable } from './plain-table.js';
+import { CHART_REPORT, withoutNulls } from './shapes.js';
 
 function validate(chart: Chart): void {
   const refuse = (problem: string, fix: string): never => {
@@ -28,8 +30,9 @@ function validate(chart: Chart): void {
  * ```
  */
 export function chartReport(report: ChartReport): string {
-  if (!Array.isArray(report?.charts)) throw badArgument('charts', 'a list', report?.charts);
-  const { charts, tables = [], notes = [] } = report;
+  checkShape('report', report, CHART_REPORT);
+  const given = withoutNulls(report);
+  const { charts, tables = [], notes = [] } = given;
   charts.forEach(validate);
   const json = JSON.stringify({ charts, tables }, (_, value) =>
     typeof value === 'bigint' ? { bigint: String(value) } : value,
@@ -45,5 +48,5 @@ export function chartReport(report: ChartReport): string {
         notes.map((note) => tag('p', {}, note)),
       ),
   ];
-  return pageOf(report, body, { json, script });
+  return pageOf(given, body, { json, script });
 }

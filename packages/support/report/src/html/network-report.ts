@@ -1,4 +1,5 @@
 import { badArgument } from '@servicecut/errors';
+import { checkShape } from '@servicecut/errors/internal';
 import { checkNetwork } from '@servicecut/network/internal';
 import { clusterSections } from '../cluster/sections.js';
 import script from '../page/network-page.ts?page';
@@ -7,6 +8,7 @@ import { PICTURES, pageOf, TOOLS } from './document.js';
 import { type NetworkReport, networkData } from './network-data.js';
 import { plainTable } from './plain-table.js';
 import { evictionOf, scheduleOf } from './schedule.js';
+import { NETWORK_REPORT, withoutNulls } from './shapes.js';
 
 /**
  * A self-contained HTML page about a network. A replica map is drawn as a cluster, with no script. The page of any
@@ -26,11 +28,12 @@ import { evictionOf, scheduleOf } from './schedule.js';
  */
 export function networkReport(report: NetworkReport): string {
   checkNetwork(report?.network);
-  if (!Array.isArray(report.blocks)) throw badArgument('blocks', "a ranking's blocks", report.blocks);
-  const { lost, ranking } = report.answer ?? {};
-  const lists = [evictionOf(report), moreReasons(report.answer), lost && plainTable(lost)];
-  if (report.network.replicaMap)
-    return pageOf(report, [clusterSections(report), lists, ranking && plainTable(ranking)]);
-  const body = [PICTURES, scheduleOf(report), lists, ranking && plainTable(ranking, 'fallback'), TOOLS];
-  return pageOf(report, body, { json: JSON.stringify(networkData(report)), script });
+  const given = withoutNulls(report);
+  if (!Array.isArray(given.blocks)) throw badArgument('blocks', "a ranking's blocks", given.blocks);
+  checkShape('report', given, NETWORK_REPORT);
+  const { lost, ranking } = given.answer ?? {};
+  const lists = [evictionOf(given), moreReasons(given.answer), lost && plainTable(lost)];
+  if (given.network.replicaMap) return pageOf(given, [clusterSections(given), lists, ranking && plainTable(ranking)]);
+  const body = [PICTURES, scheduleOf(given), lists, ranking && plainTable(ranking, 'fallback'), TOOLS];
+  return pageOf(given, body, { json: JSON.stringify(networkData(given)), script });
 }

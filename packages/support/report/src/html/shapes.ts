@@ -1,0 +1,50 @@
+// What the two kinds of page take. A fault here would otherwise show only in the reader's browser.
+import { oneOf, rule, type Shape } from '@servicecut/errors/internal';
+
+const TABLE: Shape = { title: 'text', columns: 'list', rows: ['list'] };
+const CONTEXT: Record<string, Shape> = {
+  'warnings?': ['text'],
+  'provenance?': { date: 'text', version: 'text', command: 'text', inputs: ['text'], 'networkSha256?': 'text' },
+};
+const AXIS: Shape = { label: 'label', 'log?': 'flag' };
+/** A point whose `y` is null is a gap. */
+const POINT: Shape = {
+  x: 'label',
+  y: rule('a number', (y) => typeof y === 'number' || y === null),
+  'facet?': 'label',
+  'note?': 'label',
+};
+const CHART: Shape = {
+  title: 'label',
+  'caption?': 'label',
+  kind: oneOf('line', 'dot', 'bar'),
+  x: AXIS,
+  y: AXIS,
+  series: [{ name: 'label', points: [POINT], 'reference?': 'flag' }],
+};
+
+export const CHART_REPORT: Shape = { ...CONTEXT, charts: [CHART], 'tables?': [TABLE], 'notes?': ['text'] };
+
+export const NETWORK_REPORT: Shape = {
+  ...CONTEXT,
+  blocks: ['object'],
+  evict: ['text'],
+  'unit?': oneOf('block', 'location'),
+  'answer?': {
+    outcome: oneOf('safe', 'loss', 'unsafe'),
+    question: 'text',
+    'badge?': 'text',
+    'reasons?': ['text'],
+    'lost?': TABLE,
+    'ranking?': TABLE,
+  },
+  'assumptions?': ['text'],
+  'waves?': [['text']],
+  'stuck?': ['text'],
+  'survey?': { places: 'list', items: 'function' },
+};
+
+/** A field that is null stands for one that is left out. */
+export function withoutNulls<Report extends object>(report: Report): Report {
+  return Object.fromEntries(Object.entries(report).filter(([, field]) => field !== null)) as Report;
+}
