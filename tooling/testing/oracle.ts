@@ -1,5 +1,6 @@
 // The paper's definitions, transcribed with sets of names and one traversal per question. It shares nothing with
 // the packages.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import type { DemandEntry, LocationEntry } from '@servicecut/network';
 import type { WholeFile } from './shapes.js';
 

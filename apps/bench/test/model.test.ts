@@ -1,3 +1,4 @@
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import { solveModel, zipfPopularities } from '@servicecut/mean-field';
 import { expect, test } from 'vitest';
 import { runApp } from '../../../tooling/testing/commands.js';

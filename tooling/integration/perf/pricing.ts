@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { networkDigest, verifyCertificate } from '@servicecut/certificates';
 import { priceBlocks, rank, reach } from '@servicecut/impact';
 import { createNetwork, type Network, toGraphology } from '@servicecut/network';

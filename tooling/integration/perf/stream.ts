@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createThreadedAccumulator } from '@servicecut/cpu-accumulator/node';

@@ -1,4 +1,5 @@
-// The least fixed point of F above the seeds (service-cut paper, Theorem 8.1), by breadth-first search.
+// The least fixed point of F above the seeds (Theorem 8.1), by breadth-first search.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { quote, ServicecutError } from '@servicecut/errors';
 import { type Network, suggest } from '@servicecut/network';
 import { checkNetwork } from '@servicecut/network/internal';

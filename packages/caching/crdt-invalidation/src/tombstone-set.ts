@@ -1,5 +1,6 @@
-// The grow-only set of the service-cut paper, Theorem 8.2, held as runs of versions for each writer.
+// The grow-only set of Theorem 8.2, held as runs of versions for each writer.
 // Keys are not kept: once listeners have dropped them, only the tombstone's name matters.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 /** A duplicate is a writer's retry, so it is far behind only if that writer was away for long. */
 const WRITERS = 10_000;

@@ -1,4 +1,5 @@
 // AEIMPACT frames (Appendix A.3): every value at full width.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { checkShape } from '@servicecut/errors/internal';
 import { fault } from './faults.js';
 import { FIELD_BYTES, readFields, readWords, viewOf, writeFields, writeWords } from './fields.js';

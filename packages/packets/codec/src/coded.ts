@@ -1,5 +1,6 @@
 // AECODEC1 frames (Appendix A.4): the fields, four medians, two lengths, the payloads, sample metadata, and the
 // SHA-256 of the AEIMPACT frame that they stand for.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { sha256 } from '@noble/hashes/sha2.js';
 import { ResidencyIndex } from '@servicecut/replay-monoid';
 import { CANONICAL } from './canonical.js';

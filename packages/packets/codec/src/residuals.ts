@@ -1,4 +1,5 @@
 // Appendix A.4: resident coordinates only, as ZigZag LEB128 differences from the median of their class.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import type { ResidencyIndex } from '@servicecut/replay-monoid';
 import { fault } from './faults.js';
 

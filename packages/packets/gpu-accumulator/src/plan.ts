@@ -1,4 +1,5 @@
 // Chooses a mode and a number of banks, from the collision estimate of Corollary 7.3.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { ServicecutError } from '@servicecut/errors';
 import { ResidencyIndex, type Scenario } from '@servicecut/replay-monoid';
 import { CELL_BYTES } from './layout.js';

@@ -1,4 +1,5 @@
 // The two shaders of a dispatch: one generates packets into the banks, and one sums the banks into the ledger.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { JOB_STRUCT, LANES, TOTAL, TOTAL_COUNT, WORKGROUP_PACKETS } from './layout.js';
 import { RECORDERS, type Recorder } from './wgsl-recorders.js';
 import { ADD_64, STREAM } from './wgsl-stream.js';

@@ -1,5 +1,6 @@
 // Two ways from a lane to a bank. Every lane calls `record` once a round, with NONE if it has no sole parent, and
 // `flush` once at the end. Updates that are avoided are counted in `saved`.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { LANES } from './layout.js';
 
 export type Recorder = 'lane' | 'workgroup';

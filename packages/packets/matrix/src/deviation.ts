@@ -1,4 +1,5 @@
 // Algorithm A.4: how far each stored count lies from Proposition 7.6.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import type { Frame } from '@servicecut/codec';
 import { expectationOf, ResidencyIndex } from '@servicecut/replay-monoid';
 

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import type { Deviation } from './deviation.js';
 import { type MatrixRow, type ScalePair, scalePairsOf } from './rows.js';
 

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { badArgument, ServicecutError } from '@servicecut/errors';
 import { checkShape } from '@servicecut/errors/internal';
 import { packetAt, type Scenario, validateStream } from '@servicecut/replay-monoid';

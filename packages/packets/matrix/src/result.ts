@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { ResidencyIndex, type Summary, type SummaryJson, summaryToJson, victimOf } from '@servicecut/replay-monoid';
 import type { Task } from './plan.js';
 

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { checkShape } from '@servicecut/errors/internal';
 import { expectationOf } from '@servicecut/replay-monoid';
 import type { Result } from './result.js';

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { checkShape } from '@servicecut/errors/internal';
 import { ResidencyIndex } from './generator.js';
 import type { Scenario } from './scenario.js';

@@ -1,4 +1,5 @@
 // The stream as docs/reference/stream.md defines it, written for clarity. Every kernel is tested against this.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { checkShape } from '@servicecut/errors/internal';
 import { residentPpm, type Scenario } from './scenario.js';

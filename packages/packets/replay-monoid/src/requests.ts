@@ -1,4 +1,5 @@
 // Theorem 7.1: in a two-hop network, a request is lost to a block exactly when that is its only resident parent.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { badArgument } from '@servicecut/errors';
 import { checkShape, rule } from '@servicecut/errors/internal';

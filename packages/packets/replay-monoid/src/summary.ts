@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { ServicecutError } from '@servicecut/errors';
 import { checkShape, type Shape } from '@servicecut/errors/internal';
 import { ResidencyIndex } from './generator.js';

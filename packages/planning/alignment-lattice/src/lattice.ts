@@ -1,4 +1,5 @@
 // Proposition 2.3: the unions of whole blocks form a lattice, and closure is the way into it.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { findIndices, type Network, toAmount } from '@servicecut/network';
 
 /** A union of whole blocks. Both lists are in the network's order. */

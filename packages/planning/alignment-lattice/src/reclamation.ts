@@ -1,4 +1,5 @@
 // Theorems 3.2 to 3.4. This is the direct model: it knows of protected locations, but not of links or demands.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { findIndices, type Network } from '@servicecut/network';
 import { checkNetwork } from '@servicecut/network/internal';

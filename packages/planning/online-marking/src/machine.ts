@@ -1,4 +1,5 @@
 // The state machine of Sections 6.1 and 9, on indices. Every operation happens whole or not at all.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { LivePrices } from '@servicecut/impact';
 import { type Adjacency, blockMembers, type Network, rowOf } from '@servicecut/network';
 import type { Policy, PolicyContext } from './policy.js';

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { type Adjacency, type Network, rowOf } from '@servicecut/network';
 
 /** The live nodes that could pass content to some unreached servers, and the missing copies in their way. */

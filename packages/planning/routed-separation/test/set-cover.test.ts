@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { readFileSync } from 'node:fs';
 import { verifyCertificate } from '@servicecut/certificates';
 import { createNetwork } from '@servicecut/network';

@@ -1,5 +1,6 @@
 // Objects feel one another only through two numbers: the rate z at which each is probed, and with a probe cap the
 // rate at which each is evicted whatever its counter (Wang, Desnoyers and Van Houdt, equations 36 to 38).
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import { findRoot } from './root.js';
 
 /** Expected values, summed over all objects. */

@@ -3,6 +3,7 @@
 //
 // A request restarts the phases, so a level feels the one below through one number, the flow of requests out of it.
 // A sweep down writes each level as base + flow * gain, and a sweep up fills in the flows.
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import type { Phases } from './arrivals.js';
 import { dot, resolvent, rowTimes, sum } from './matrix.js';
 

@@ -4,6 +4,7 @@
 // up into j equals the flow down, x(j)1 + forced S(j), and that makes (x, S) at j linear in (x, S) at j + 1. So the
 // K steps from the top are one matrix power. With no forced evictions its x block is the R of Wang, Desnoyers and
 // Van Houdt, equation 29. Every entry is a sum of positive terms, so nothing cancels at any load.
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import type { Phases } from './arrivals.js';
 import { noTotals, type Totals } from './balance.js';
 import type { Groups } from './groups.js';

@@ -1,3 +1,4 @@
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import { ServicecutError } from '@servicecut/errors';
 import { leastCapacity, solveModel, zipfPopularities } from '@servicecut/mean-field';
 import fc from 'fast-check';

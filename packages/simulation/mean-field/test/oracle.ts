@@ -1,4 +1,5 @@
 // The model as the paper writes it: every object on its own, dense chains, bisection and small explicit steps.
+// The paper cited here is "Performance Analysis of the Randomized SIEVE/CLOCK Cache Replacement Algorithm".
 import type { PhaseType } from '@servicecut/mean-field';
 import fc from 'fast-check';
 

@@ -29,7 +29,7 @@ const unitFor = (largest: number, most: number): number => 2 ** Math.ceil(Math.l
 const isTiny = (value: number): boolean => value !== 0 && Math.abs(value) < LEAST_VALUE;
 
 function scaleRow(row: Row, integers: number): { parts: Row[]; unit: number; rounded: boolean } {
-  const { columns, values: given = [] } = row;
+  const [columns, given] = [row.columns, row.values ?? []];
   const largest = largestOf(given);
   if (largest <= MOST_VALUE && !given.some(isTiny)) return { parts: [row], unit: 1, rounded: false };
   const unit = unitFor(largest, MOST_VALUE);

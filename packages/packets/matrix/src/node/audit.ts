@@ -1,4 +1,5 @@
 // Algorithms A.3 and A.4. Nothing in the folder is trusted.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';

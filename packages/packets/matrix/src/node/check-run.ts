@@ -1,4 +1,5 @@
 // Steps 1 to 6 of Algorithm A.3, for one run.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';

@@ -1,6 +1,7 @@
 // Every plan must evict a block on each path to a target. So if paths take shares of their blocks' costs, and no
 // block gives more than it costs, every plan costs at least the sum of the shares. With locations for blocks, that is
 // the disjoint paths of Theorem 5.1.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { quote } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';

@@ -1,4 +1,5 @@
 // Theorem 4.4: a path shows service, and a backward-closed set without an origin shows that there is none.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { quote } from '@servicecut/errors';
 import { someOf } from '@servicecut/errors/internal';

@@ -1,5 +1,6 @@
 // Lemma 6.1: a forest of real links shows that its nodes are reached, and having no link out of it shows that
 // no others are.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 
 import { quote } from '@servicecut/errors';
 import type { Adjacency, Network } from '@servicecut/network';

@@ -1,3 +1,4 @@
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import type { Network } from '@servicecut/network';
 
 /** Integers as a solver holds them, or as JSON gives them back. */

@@ -1,5 +1,6 @@
 // The cheapest admissible set of blocks that meets every path to a target (Theorem 5.2). There are too many paths to
 // list, so each proposal is tried on the real network, and what it breaks becomes a constraint on the next.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { reach } from '@servicecut/impact';
 import { solve } from '@servicecut/solver';
 import type { Deadline } from '../deadline.js';

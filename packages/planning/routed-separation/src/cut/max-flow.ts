@@ -1,6 +1,7 @@
 // Theorem 5.1 by Dinic's algorithm, without recursion. Each node is split into an entry and an exit, joined by its
 // capacity. Flow runs backward, from targets to origins, which makes the cut found the one nearest the targets: of all
 // minimum cuts, it leaves the most nodes reachable.
+// The paper cited here is "Service-Cut Certificates for Aligned Eviction in Tiered Cache Networks".
 import { pathTo } from '../separation.js';
 import type { Region } from './region.js';
 

@@ -1,4 +1,5 @@
 // Section 3.6 of the REMARC paper gives the directions. The amounts are ours.
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 const REQUESTS_A_ROUND = 1000;
 const STEP = 1 / 60;
 const HIGH_REVERSAL_RATE = 0.25;

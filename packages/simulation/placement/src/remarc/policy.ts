@@ -1,3 +1,4 @@
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 import { checkObject } from '@servicecut/errors/internal';
 import type { Policy, PolicyContext, PolicyFactory } from '@servicecut/policies';
 import { checkContext, grown, Queues } from '@servicecut/policies/internal';

@@ -1,4 +1,5 @@
 // Sections 4.2, 6.1 and 6.3, and Appendix A.4, of the REMARC paper.
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 import { checkObject } from '@servicecut/errors/internal';
 import { checkArray, demand } from '../model.js';
 import { MAX } from './state.js';

@@ -1,4 +1,5 @@
 // Sections 5.3.2 and 5.4.1, and Appendix A, of the REMARC paper.
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 import { LAMBDA } from '../remarc/state.js';
 import { type StrategyFactory, scanCycle } from './strategy.js';
 

@@ -1,3 +1,4 @@
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 import { type Named, parseSpec } from '@servicecut/policies/internal';
 import { MOST_REQUESTS } from '../model.js';
 import { ALPHA, LAMBDA, MAX } from '../remarc/state.js';

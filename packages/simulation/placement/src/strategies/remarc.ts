@@ -1,3 +1,4 @@
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 import { ReversalFeedback } from '../remarc/feedback.js';
 import { migrateScore, remarcTable } from '../remarc/scores.js';
 import { MAX, Remarc } from '../remarc/state.js';

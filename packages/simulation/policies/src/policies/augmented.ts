@@ -1,5 +1,6 @@
 // ARC with REMARC's signals added (Sections 8 and 9 of that paper). Its hit rates came from a bug, and it leaves most
 // constants open, so these are our readings, within capacity and with bounded history.
+// The paper cited here is "REMARC: Reduction-Modeled Adaptive Replacement".
 
 import type { PolicyContext } from '../policy.js';
 import { grown } from '../structures/arrays.js';
