@@ -12,3 +12,9 @@ export function compile(texts: readonly string[]): { program: ts.Program; module
   const program = ts.createProgram([...files.keys()], { ...options, noUnusedLocals: false }, host);
   return { program, modules: [...files.keys()].map((file) => program.getSourceFile(file) as ts.SourceFile) };
 }
+
+/** Declared by us, not by the language or a library. */
+export const isOurs = (symbol: ts.Symbol): boolean =>
+  symbol.declarations?.some((each) => !each.getSourceFile().fileName.includes('node_modules')) ?? false;
+
+export const isInternal = (symbol: ts.Symbol): boolean => symbol.getJsDocTags().some(({ name }) => name === 'internal');

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { compile } from './compile.js';
+import { compile, isInternal, isOurs } from './compile.js';
 import { publicEntries } from './entry-points.js';
 import { type Kind, WRONG_VALUES } from './wrong-values.js';
 
@@ -16,9 +16,6 @@ export type Signatures = Record<string, [parameter: string, Shape][]>;
 
 const DEEPEST = 6;
 const KINDS = Object.keys(WRONG_VALUES) as Kind[];
-
-const isOurs = (symbol: ts.Symbol): boolean =>
-  symbol.declarations?.some((each) => !each.getSourceFile().fileName.includes('node_modules')) ?? false;
 
 class Shapes {
   readonly #checker: ts.TypeChecker;
@@ -87,7 +84,7 @@ export function signatures(): Signatures {
     found[symbol.name] = shapes.parametersOf(signature);
     for (const member of checker.getAwaitedType(signature.getReturnType())?.getProperties() ?? []) {
       const isMethod = member.flags & ts.SymbolFlags.Method && isOurs(member) && !member.name.startsWith('#');
-      if (!isMethod || member.getJsDocTags().some(({ name }) => name === 'internal')) continue;
+      if (!isMethod || isInternal(member)) continue;
       const [method] = checker.getTypeOfSymbol(member).getNonNullableType().getCallSignatures();
       found[`${symbol.name}.${member.name}`] = shapes.parametersOf(method);
     }

@@ -1,10 +1,8 @@
 // The first promise, for what the commands print. Like the other snapshots, this one may only gain lines.
 import { expect, test } from 'vitest';
-import { ROOT } from '../../testing/commands.js';
-import { playground } from '../../testing/playground.js';
+import { fieldReader } from './command-surface.js';
 
 const CDN = 'docs/examples/cdn.json';
-const SAMPLES = `'${ROOT}'/tooling/samples/0.1`;
 const LOOP = '--workload loop:keys=20:requests=400';
 const MODEL = 'servicecut-bench model --objects 1000';
 const MATRIX = '--blocks 64 --redundancy 2 --resident 0.5 --replicates 2 --packets 1e4 --backend cpu';
@@ -17,18 +15,18 @@ const COMMANDS = [
   'servicecut waves docs/examples/ceph/*.json',
   `servicecut free ${CDN} --size 8000`,
   `servicecut free ${CDN} --size 1e9`,
-  `servicecut cut ${SAMPLES}/network.json --target edge-1 --by blocks`,
-  `servicecut cut ${SAMPLES}/network.json --target edge-1 --by locations`,
-  `servicecut cut ${SAMPLES}/network.json --target edge-2`,
+  'servicecut cut samples/network.json --target edge-1 --by blocks',
+  'servicecut cut samples/network.json --target edge-1 --by locations',
+  'servicecut cut samples/network.json --target edge-2',
   `servicecut explain ${CDN} oslo`,
   `servicecut explain ${CDN} oslo --evict ams-rack-2`,
   `servicecut capacity ${CDN}`,
-  `servicecut capacity ${SAMPLES}/network.json --target edge-2`,
-  `servicecut convert ${SAMPLES}/network.json`,
-  `servicecut-verify ${SAMPLES}/certificates/rank.json`,
-  `servicecut-verify ${SAMPLES}/certificates/rank.json --network ${CDN}`,
-  `servicecut-verify ${SAMPLES}/benchmark --out .`,
-  `servicecut-verify ${SAMPLES}/audit.log`,
+  'servicecut capacity samples/network.json --target edge-2',
+  'servicecut convert samples/network.json',
+  'servicecut-verify samples/certificates/rank.json',
+  `servicecut-verify samples/certificates/rank.json --network ${CDN}`,
+  'servicecut-verify samples/benchmark --out .',
+  'servicecut-verify samples/audit.log',
   'servicecut-bench stream --packets 1e4 --backend cpu',
   `servicecut-bench matrix --out run ${MATRIX}`,
   `servicecut-bench network ${CDN} --count 100`,
@@ -41,21 +39,8 @@ const COMMANDS = [
   'servicecut-bench placement --workload temporal',
 ];
 
-/** Every path into a value, with the type found there. The entries of a list share a path. */
-function fieldsOf(value, path = '') {
-  if (Array.isArray(value) && value.length > 0) return value.flatMap((entry) => fieldsOf(entry, `${path}[]`));
-  if (Array.isArray(value)) return [`${path}[]`];
-  if (value === null || typeof value !== 'object') return [`${path}: ${value === null ? 'null' : typeof value}`];
-  return Object.entries(value).flatMap(([name, entry]) => fieldsOf(entry, `${path}.${name}`));
-}
-
 test('the commands print the JSON fields that the snapshot says', async () => {
-  const shell = playground();
-  const sections = COMMANDS.map((command) => {
-    const { status, stdout, stderr } = shell(`${command} --json`);
-    expect(status, `${command}\n${stderr}`).toBeLessThan(2);
-    const fields = [...new Set(fieldsOf(JSON.parse(stdout)))].sort();
-    return `$ ${command.replaceAll(SAMPLES, 'samples')}\n${fields.join('\n')}\n`;
-  });
+  const fieldsOf = fieldReader();
+  const sections = COMMANDS.map((command) => `$ ${command}\n${fieldsOf(command).join('\n')}\n`);
   await expect(sections.join('\n')).toMatchFileSnapshot('json-fields.txt');
 });
