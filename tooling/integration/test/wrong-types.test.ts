@@ -29,8 +29,8 @@ const ANSWERED: [call: RegExp, outcome: RegExp][] = [
   [/^dualBound program\.(integers|start) /, SAME],
   // A name that only a message would show.
   [/^(within place|read(Cluster|Inputs|Network) \S+\.name) /, SAME],
-  [/^(ServicecutError|badArgument|explainIoError)\S* \S+ <- (number|null)/, /^gave ServicecutError/],
-  [/^(badArgument place|explainIoError path) <- undefined|^ServicecutError code <- string/, /^gave ServicecutError/],
+  [/^(ServicecutError|badArgument|explainIoError)\S* \S+ <- (number|null)/, /^gave _?ServicecutError/],
+  [/^(badArgument place|explainIoError path) <- undefined|^ServicecutError code <- string/, /^gave _?ServicecutError/],
   // Nothing reads as no, none or blank, and a number as a label.
   [/^(RequestAccumulator resident.0.|graphToNetworkFile \S+\.(attributes|undirected)) <- (undefined|null)/, SAME],
   [/^(rounded decimals|summaryToJson summary\.\w+Parents?|table(Csv|Text) table\.rows\S+) <- (undefined|null)/, ANY],

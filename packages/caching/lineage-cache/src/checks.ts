@@ -20,8 +20,7 @@ export function checkParents(parents: readonly string[]): void {
 export function checkEntryOptions(options: EntryOptions): void {
   checkObject('options', options);
   checkPositive('ttl', options.ttl);
-  if (options.size !== undefined && options.size !== null && typeof options.size !== 'number')
-    throw badArgument('size', 'a number', options.size);
+  if (typeof (options.size ?? 1) !== 'number') checkShape('size', options.size, 'numeric');
   checkStaleness(options);
 }
 

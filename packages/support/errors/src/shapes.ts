@@ -13,6 +13,8 @@ const isObject = (value: unknown): value is object => typeof value === 'object' 
 const isNumeric = (value: unknown): boolean =>
   typeof value === 'number' || (typeof value === 'string' && !Number.isNaN(Number(value.trim() || Number.NaN)));
 
+const FLAGS: readonly unknown[] = [true, false, 1, 0, 'true', 'yes', '1', ''];
+
 const RULES = {
   text: new Rule('text', (value) => typeof value === 'string'),
   number: new Rule('a number', (value) => typeof value === 'number'),
@@ -21,8 +23,8 @@ const RULES = {
   /** For what is only printed. */
   label: new Rule('text', (value) => typeof value === 'string' || typeof value === 'number'),
   bigint: new Rule('a bigint, such as 1n', (value) => typeof value === 'bigint'),
-  /** Text is refused, since "false" would read as true. */
-  flag: new Rule('true or false', (value) => typeof value === 'boolean' || value === 0 || value === 1),
+  /** Whatever JavaScript's idea of truth reads rightly. "false" is refused, since it would read as true. */
+  flag: new Rule('true or false', (value) => FLAGS.includes(value)),
   function: new Rule('a function', (value) => typeof value === 'function'),
   object: new Rule('an object', (value) => isObject(value) && !Array.isArray(value)),
   list: new Rule('a list', Array.isArray),

@@ -98,7 +98,7 @@ export class Loads<Value> implements LoadWatcher {
       parents,
       began: this.#clock,
       flight,
-      isDiscovering: isMemoized || options.discoverParents === true,
+      isDiscovering: isMemoized || Boolean(options.discoverParents),
       isMemoized,
       askers: { count: 0, timeSum: 0, last: 0 },
       isCurrent: true,

@@ -10,7 +10,10 @@ const AXIS: Shape = { label: 'label', 'log?': 'flag' };
 /** A point whose `y` is null is a gap. */
 const POINT: Shape = {
   x: 'label',
-  y: rule('a number', (y) => typeof y === 'number' || y === null),
+  y: rule(
+    'a number',
+    (y) => y === null || typeof y === 'number' || (typeof y === 'string' && !Number.isNaN(Number(y))),
+  ),
   'facet?': 'label',
   'note?': 'label',
 };
