@@ -61,10 +61,13 @@ async function expectRefusals(isChosen, env) {
   const left = Object.keys(faults).filter((call) => !isAnswered(call));
   expect(left.map((call) => `${call}: ${faults[call]}`)).toEqual([]);
   expect(tried).toBeGreaterThan(5 * chosen.length);
+  return Object.keys(faults);
 }
 
 test('a call with a value of the wrong type throws ServicecutError', async () => {
-  await expectRefusals((program) => needsOf(program) !== 'redis');
+  const answered = await expectRefusals((program) => needsOf(program) !== 'redis');
+  // To refuse one of these would break a program that works.
+  expect(ANSWERED.filter(([which]) => !answered.some((call) => which.test(call)))).toEqual([]);
 });
 
 test('so does one that would use Redis', async (context) => {
