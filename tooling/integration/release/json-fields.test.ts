@@ -1,5 +1,7 @@
 // The first promise, for what the commands print. Like the other snapshots, this one may only gain lines.
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { brokenFields } from './broken-commands.js';
 import { fieldReader } from './command-surface.js';
 
 const CDN = 'docs/examples/cdn.json';
@@ -39,8 +41,13 @@ const COMMANDS = [
   'servicecut-bench placement --workload temporal',
 ];
 
-test('the commands print the JSON fields that the snapshot says', async () => {
+test('the commands print every JSON field of each release, and just those that the snapshot says', async () => {
   const fieldsOf = fieldReader();
-  const sections = COMMANDS.map((command) => `$ ${command}\n${fieldsOf(command).join('\n')}\n`);
+  const today = new Map(COMMANDS.map((command) => [command, fieldsOf(command)]));
+  for (const release of readdirSync(new URL('released', import.meta.url))) {
+    const released = readFileSync(new URL(`released/${release}/json-fields.txt`, import.meta.url), 'utf8');
+    expect(brokenFields(released, (command) => today.get(command) ?? fieldsOf(command))).toEqual([]);
+  }
+  const sections = Array.from(today, ([command, fields]) => `$ ${command}\n${fields.join('\n')}\n`);
   await expect(sections.join('\n')).toMatchFileSnapshot('json-fields.txt');
 });

@@ -1,9 +1,10 @@
 // The first promise, against each release itself. These are not snapshots, so `-u` cannot rewrite them. Never edit one.
+// The JSON fields are compared in json-fields.test.ts, so that the commands run once.
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { brokenFields, brokenFlags } from './broken-commands.js';
 import { brokenTypes } from './broken-types.js';
-import { fieldReader, flagsOf } from './command-surface.js';
+import { flagsOf } from './command-surface.js';
 
 const RELEASED = new URL('released/', import.meta.url);
 const read = (release, name) => readFileSync(new URL(`${release}/${name}`, RELEASED), 'utf8');
@@ -20,10 +21,6 @@ describe.each(readdirSync(RELEASED))('what %s had is still there', (release) => 
 
   test.each(['plan', 'verify', 'bench'])('every flag and choice of %s', (app) => {
     expect(brokenFlags(read(release, `${app}.txt`), flagsOf(app))).toEqual([]);
-  });
-
-  test('every JSON field, with its type', () => {
-    expect(brokenFields(read(release, 'json-fields.txt'), fieldReader())).toEqual([]);
   });
 });
 
