@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import { embed } from '../../config/embed.js';
 import { SOURCE } from '../../config/source.js';
 import { ROOT } from '../../testing/commands.js';
 
@@ -19,6 +20,7 @@ async function linesRunBy(contents) {
     bundle: true,
     write: false,
     metafile: true,
+    plugins: [embed],
   });
   const counted = {};
   for (const [file, { bytesInOutput }] of Object.entries(Object.values(metafile.outputs)[0].inputs)) {
