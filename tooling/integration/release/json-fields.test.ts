@@ -34,6 +34,8 @@ const COMMANDS = [
   `servicecut-bench network ${CDN} --count 100`,
   `servicecut-bench trace ${LOOP} --capacity 10 --curve --target-miss-ratio 0.5`,
   'servicecut-bench prefix docs/examples/chat.jsonl --capacity 8',
+  'servicecut-bench prefix docs/examples/chat.jsonl --serving --block-tokens 16 --model docs/examples/config.json --capacity 8 --target-hit-rate 0.1 --tiers 4,4',
+  'servicecut-bench trace docs/examples/access.log --operations --capacity 1MB --curve --curve-unit bytes',
   `servicecut-bench delayed ${LOOP} --fetch-steps 2 --capacity 4 --policy lru,optimal`,
   `${MODEL} --zipf 1 --k 1 --capacity 100 --transient 10,100`,
   `${MODEL} --zipf 1 --k 1 --target-miss-ratio 0.5`,

@@ -8,8 +8,12 @@ import { scratchFolder } from '../../testing/scratch.js';
 
 const SAMPLES = join(ROOT, 'tooling/samples');
 
-describe.each(readdirSync(SAMPLES))('what %s stored', (release) => {
-  const at = (...path) => join(SAMPLES, release, ...path);
+test('every release that stored something is opened below', () => {
+  expect(readdirSync(SAMPLES)).toEqual(['0.1', '0.2']);
+});
+
+describe('what 0.1 stored', () => {
+  const at = (...path) => join(SAMPLES, '0.1', ...path);
 
   test('the network gives the same prices', () => {
     const { victim, blocks } = runApp('plan', ['rank', at('network.json'), '--json']).json;
@@ -48,5 +52,33 @@ describe.each(readdirSync(SAMPLES))('what %s stored', (release) => {
     log.append([{ candidate: 'new', reason: 'delete', tier: 'memory', time: Date.now(), derivatives: [], edges: [] }]);
     log.close();
     expect(runApp('verify', [copy, '--head', head, '--json']).json).toMatchObject({ accepted: true });
+  });
+});
+
+describe('what 0.2 stored', () => {
+  const at = (...path) => join(SAMPLES, '0.2', ...path);
+
+  test('a network keeps its labels', () => {
+    expect(runApp('plan', ['cut', at('network.json'), '--target', 'Genève', '--json']).json.evict).toEqual(['rack-c']);
+  });
+
+  test.each([
+    ['cluster.json', ['--evict', 'store-11'], 0],
+    ['cluster.json', ['--evict', 'store-1'], 1],
+    ['cluster.json', ['--evict', 'store-11', '--remove'], 1],
+    ['cluster-lacking-a-fact.json', ['--evict', 'osd.0'], 2],
+  ])('%s answers %j as its exports did', (name, flags, status) => {
+    expect(runApp('plan', ['check', at(name), ...flags])).toMatchObject({
+      status,
+      stderr: status === 2 ? expect.stringMatching(/cannot-tell/) : expect.any(String),
+    });
+  });
+
+  test.each(readdirSync(at('certificates')))('the certificate %s is accepted, with its answer', (name) => {
+    const isCluster = name.startsWith('cluster');
+    const network = at(isCluster ? 'cluster.json' : 'network.json');
+    const { json } = runApp('verify', [at('certificates', name), '--network', network, '--json']);
+    expect(json).toMatchObject({ accepted: true, yes: !isCluster && name !== 'check-no.json' });
+    if (isCluster) expect(json.assumptions).toContainEqual(expect.stringMatching(/monitors/));
   });
 });
