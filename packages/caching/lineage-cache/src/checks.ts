@@ -13,7 +13,7 @@ export function checkKey(key: string): void {
 
 export function checkParents(parents: readonly string[]): void {
   if (!Array.isArray(parents)) throw badArgument('parents', 'a list of keys', parents);
-  for (const parent of parents) checkKey(parent);
+  for (let at = 0; at < parents.length; at++) checkKey(parents[at]);
 }
 
 /** A list of parents or a time to live in place of the options would otherwise be ignored, and the entry go stale. */

@@ -160,7 +160,8 @@ export class Lineage<Value> {
     else entries.policy.miss?.(slot);
     while (entries.count > this.#max || entries.totalSize > this.#maxSize) {
       const victim = entries.takeVictim(slot);
-      this.remover.remove(victim < 0 ? slot : victim, victim < 0 ? 'reject' : 'evict');
+      if (victim < 0) this.remover.remove(slot, 'reject');
+      else this.remover.evict(victim);
     }
     if (entries.shelf !== undefined) this.#fitShelf(entries.shelf, slot);
     graph.lower(slot, BUSY);

@@ -94,6 +94,15 @@ export class Remover<Value> {
     for (let at = slots.length - 1; at >= 0 && reason !== 'reject'; at--) entries.prune(slots[at], freeOthers);
   }
 
+  /** Removes what the policy gave up. Most victims have no relatives and no listener, and that is a full cache's hot path. */
+  evict(victim: number): void {
+    const isUnheard = this.#isPlain && !this.#loads.isWatching && !this.#channel.hasSubscribers;
+    if (isUnheard && this.#entries.graph.isLoose(victim)) {
+      this.#entries.dropLoose(victim);
+      this.#counts.evict++;
+    } else this.remove(victim, 'evict');
+  }
+
   /** Invalidates a key that has no slot here. Loads and other replicas may still depend on it. */
   removeUnknown(key: string, spreads: boolean): void {
     this.#entries.shelf?.invalidate(key);

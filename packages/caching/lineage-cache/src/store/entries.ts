@@ -102,6 +102,15 @@ export class Entries<Value> {
     return value;
   }
 
+  /** `empty` and `release` in one, for a victim that is loose in the graph. */
+  dropLoose(slot: number): void {
+    this.values[slot] = undefined;
+    this.count--;
+    this.totalSize -= this.#sizeOf(slot);
+    this.unlink(slot);
+    if (!this.policy.remembers?.(slot)) this.graph.free(slot);
+  }
+
   /** Copies an expired value to the shelf, if it may still be served. Its edges must be in place. */
   shelve(slot: number, now: number): void {
     const value = this.values[slot];

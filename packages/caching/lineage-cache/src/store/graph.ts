@@ -91,6 +91,12 @@ export class Graph {
     this.#nodes[4 * slot + FLAGS] &= ~flags;
   }
 
+  /** Whether a node has no flags, and no edges but to a lodger. */
+  isLoose(slot: number): boolean {
+    const nodes = this.#nodes;
+    return (nodes[4 * slot + FLAGS] | nodes[4 * slot + FIRST_CHILD]) === 0 && nodes[4 * slot + FIRST_PARENT] <= 0;
+  }
+
   hasParents(slot: number): boolean {
     return this.#nodes[4 * slot + FIRST_PARENT] !== 0;
   }
