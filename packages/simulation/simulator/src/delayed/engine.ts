@@ -126,15 +126,16 @@ export class Engine {
     this.#cache.arrive(arrival);
   }
 
-  /** Doubles the ring. With the old one copied into both halves, every fetch is at its new place already. */
+  /** Doubles the full ring. The fetches on one side of the oldest move to the new half, and the rest stay. */
   #widen(): void {
     const old = this.#fetches;
+    const size = this.#mask + 1;
+    const oldest = this.#arrived & this.#mask;
+    const [from, end] = (this.#arrived & size) === 0 ? [0, oldest] : [oldest, size];
     this.#fetches = new Float64Array(2 * old.length);
     this.#fetches.set(old);
-    this.#fetches.set(old, old.length);
-    this.#mask = 2 * this.#mask + 1;
-    for (let fetch = this.#arrived; fetch < this.misses; fetch++) {
-      this.#fetchOf[this.#fetches[FIELDS * (fetch & this.#mask) + ID]] = (fetch & this.#mask) + 1;
-    }
+    this.#fetches.set(old.subarray(FIELDS * from, FIELDS * end), FIELDS * (size + from));
+    this.#mask += size;
+    for (let place = from; place < end; place++) this.#fetchOf[old[FIELDS * place + ID]] += size;
   }
 }
