@@ -29,7 +29,8 @@ test('only the packages that solve programs install anything heavy', () => {
 });
 
 test('the installed commands do the main job', () => {
-  install(shell, ...packed.map(({ tarball }) => tarball));
+  // Whoever imports the OpenTelemetry entry installs its optional peer.
+  install(shell, '@opentelemetry/api@1', ...packed.map(({ tarball }) => tarball));
   runMainJob(project);
 });
 
