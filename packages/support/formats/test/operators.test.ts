@@ -310,3 +310,11 @@ test('a bar or semicolon in every id is not taken for the delimiter', () => {
   expect(servers(read('1.0;[a,b]\n1.1;[b,c]\n', { format: 'replicas' }))).toEqual({ '1.0': 'a+b', 1.1: 'b+c' });
   expect(read('Oslo, NO;Bergen, NO\n', { origin: 'Oslo, NO' }).links).toEqual([['Oslo, NO', 'Bergen, NO']]);
 });
+
+test('a fence around a table is no row, and a table of ids alone is warned of', () => {
+  const topics = JSON.stringify({ version: 1, partitions: [{ topic: 't', partition: 0, replicas: [1, 2] }] });
+  const racks = 'id,block\n1,a\n2,b\n';
+  const beside = (locations) => read(topics, { locations, need: 1 });
+  expect(beside(`\`\`\`csv\n${racks}\`\`\`\n`)).toEqual(beside(racks));
+  expect(beside('id\n1\n2\n').warnings).toMatch(/ids and no other column/);
+});

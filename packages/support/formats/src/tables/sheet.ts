@@ -22,6 +22,8 @@ export interface Sheet<Field> {
   has(field: Field): boolean;
 }
 
+/** Around a table that was pasted from a chat or a ticket. */
+const FENCE = /^```\w*$/;
 const NUMERIC_FIELDS = ['size', 'weight', 'cost', 'need'];
 
 /** A title may be one word that a column could have, so the widest row that names an id column is the header. */
@@ -57,6 +59,7 @@ function mapColumns({ cells, line }: Row, schema: Schema<string>, warn: Warn): M
       );
   }
   if (unused.length > 0) warn(`these columns are ignored: ${unused.map(quote).join(', ')}`);
+  else if (columns.size === 1) warn('the table has ids and no other column, so it says nothing about them');
   return columns;
 }
 
@@ -79,7 +82,7 @@ export function readSheet<Field extends string>(
   const header = all[at];
   const columns = mapColumns(header, schema, warn);
   const body = bodyOf({ rows: all, marked, delimiter, headerAt: at }, warn);
-  const rows = body.filter(({ cells }) => cells.join() !== header.cells.join());
+  const rows = body.filter(({ cells }) => cells.join() !== header.cells.join() && !FENCE.test(cells.join('')));
   if (rows.length === 0) refuse(undefined, 'the table has no rows', 'Check the step that wrote it');
   const cellOf = ({ cells }: Row, field: string): string | undefined => cells[columns.get(field) ?? -1] || undefined;
   const parseNumber = numberReader(
