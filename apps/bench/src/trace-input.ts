@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
+import { statOf } from '@servicecut/command-line/actions';
 import { quote, ServicecutError, within } from '@servicecut/errors';
 import { loadTrace, type TraceOptions } from '@servicecut/formats/node';
 import { parseQuantity } from '@servicecut/network';
@@ -128,7 +128,7 @@ export class TraceInput {
 /** Whatever is wrong with the path is left for the reader to explain. */
 function isRegularFile(path: string): boolean {
   try {
-    return path !== '-' && statSync(path).isFile();
+    return path !== '-' && statOf(path).isFile();
   } catch {
     return false;
   }

@@ -1,6 +1,8 @@
 // Recognises an audit log by its first bytes, and leaves them for whoever reads the input next.
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+
+import { closeSync, openSync, readSync } from 'node:fs';
 import { constants, gunzipSync } from 'node:zlib';
+import { statOf } from '@servicecut/command-line/actions';
 
 /** Enough for a gzip header with a long name, and the start of what it holds. */
 const SAMPLE_BYTES = 4096;
@@ -40,7 +42,7 @@ function sampleFile(path: string): Buffer {
 /** The start of a file or of standard input. Nothing for a named pipe, whose bytes could not be put back. */
 export async function sampleOf(path: string): Promise<Buffer | undefined> {
   if (path === '-') return sampleStandardInput();
-  return statSync(path).isFile() ? sampleFile(path) : undefined;
+  return statOf(path).isFile() ? sampleFile(path) : undefined;
 }
 
 export function looksLikeLog(sample: Buffer): boolean {

@@ -1,7 +1,6 @@
-import { statSync } from 'node:fs';
 import type { ClaimFinding } from '@servicecut/certificates';
 import { givenNetworkFlag } from '@servicecut/command-line';
-import { answer, print, printJson } from '@servicecut/command-line/actions';
+import { answer, print, printJson, statOf } from '@servicecut/command-line/actions';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError } from '@servicecut/formats/node';
 import { printable } from '@servicecut/report';
@@ -30,7 +29,7 @@ const KINDS = {
 
 async function identify(path: string, flags: VerifyFlags): Promise<[kind: keyof typeof KINDS, sample?: Uint8Array]> {
   try {
-    if (path !== '-' && statSync(path).isDirectory()) return ['a benchmark folder'];
+    if (path !== '-' && statOf(path).isDirectory()) return ['a benchmark folder'];
     const sample = await sampleOf(path);
     const isLog = sample ? looksLikeLog(sample) : flags.head !== undefined;
     return [isLog ? 'an audit log' : 'a certificate', sample];

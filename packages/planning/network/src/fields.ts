@@ -33,7 +33,9 @@ export function readList(value: unknown, field: string): unknown[] {
 
 export function readId(value: unknown, field: string | undefined): string {
   if (typeof value === 'string' && value !== '') return value;
-  const fix = typeof value === 'number' ? `Ids are text: write "${value}"` : 'Give it a name in double quotes';
+  // A long number has lost digits by now, and is not repeated as advice.
+  const asText = Number.isSafeInteger(value) ? `write "${value}"` : 'put it in double quotes';
+  const fix = typeof value === 'number' ? `Ids are text: ${asText}` : 'Give it a name in double quotes';
   return fail(field, `expected an id, found ${quote(value)}`, fix);
 }
 

@@ -1,10 +1,11 @@
 // Running out of memory. V8 aborts a process whose heap is full, and only another process can explain that.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { createInterface } from 'node:readline';
 import { getHeapStatistics } from 'node:v8';
+import { statOf } from './stat-of.js';
 
 const WATCHED = 'SERVICECUT_WATCHED';
 const SMALL_HEAP_BYTES = 2 ** 30;
@@ -25,7 +26,7 @@ function addressSpaceIsCapped(): boolean {
 
 function sizeOf(path: string): number {
   try {
-    return statSync(path).size;
+    return Number(statOf(path).size);
   } catch {
     return 0;
   }

@@ -24,7 +24,7 @@ export function checkOutput(path: string | undefined, ...inputs: (string | undef
     throw new ServicecutError('bad-argument', 'this is the input file', { place: path, fix: 'Write to another path' });
   }
   try {
-    const existing = statSync(path, { throwIfNoEntry: false });
+    const existing = statSync(path, { throwIfNoEntry: false, bigint: true });
     if (existing?.isDirectory())
       throw new ServicecutError('io', 'this is a folder', { place: path, fix: 'Name a file' });
     // The final slash makes a file in the folder's place fail too.

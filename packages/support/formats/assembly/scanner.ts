@@ -133,6 +133,8 @@ export function scan(from: usize, end: usize, most: i32, total: f64, prints: usi
     while (load<u8>(cellStart) === SPACE && cellStart < at) cellStart++;
     if (column === keyColumn) {
       if (at === cellStart || inline.always(startsOddly(cellStart)) || load<u8>(at - 1) === SPACE) break;
+      // A key that ends as in "E+18" may have been rounded by a spreadsheet.
+      if (load<u16>(at - 4) === 0x2b45) break;
       inline.always(fingerprint(cellStart, at, prints + 12 * rows));
       if (load<u32>(prints + 12 * rows) === headerPrint) break;
     }

@@ -43,6 +43,7 @@ test.each([
   ['a cut-off row', 'key,size\na,1\nb,2\nc', /line 4.*cut off/],
   ['a cut-off record', oracleGeneralBytes([1, 2, 3]).subarray(0, 60), /record 3, byte 48.*cut off/],
   ['keys that a spreadsheet rounded', 'key,size\n1.23457E+18,1\n1.23457E+18,2\n', /rounded by a spreadsheet/],
+  ['such a key far down', `key,size\n${'k7,1\n'.repeat(300_000)}1.23457E+18,1\n`, /line 300002: .*rounded/],
   ['nothing', '\n', /no requests/],
 ])('a trace with %s is refused', async (_, content, message) => {
   await expect(read(content)).rejects.toThrow(message);

@@ -62,9 +62,9 @@ export function writeAtomically(path: string, content: FileContent): void {
   if (!((path as unknown) instanceof URL)) checkShape('path', path, 'path');
   if (typeof content !== 'string') checkShape('content', content, 'iterable');
   try {
-    const existing = statSync(path, { throwIfNoEntry: false });
+    const existing = statSync(path, { throwIfNoEntry: false, bigint: true });
     if (!existing) replace(typeof path === 'string' ? path : fileURLToPath(path), content);
-    else if (existing.isFile()) replace(realpathSync(path), content, existing.mode);
+    else if (existing.isFile()) replace(realpathSync(path), content, Number(existing.mode));
     // A pipe or a device must be written to, not replaced.
     else writeTo(path, 'w', content);
   } catch (error) {

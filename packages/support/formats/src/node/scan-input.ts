@@ -44,7 +44,8 @@ async function scanStream<Value>(path: string, scanner: Scanner<Value>): Promise
 /** As {@link readInput}, but what the scanner can read does not come back as bytes. */
 export async function scanInput<Value>(path: string, scanner: Scanner<Value>): Promise<Scanned<Value>> {
   try {
-    const outcome = path !== '-' && statSync(path).isFile() ? scanFile(path, scanner) : 'streamed';
+    // Without `bigint`, the stat of a pipe would upset Node 20's resolving of later imports.
+    const outcome = path !== '-' && statSync(path, { bigint: true }).isFile() ? scanFile(path, scanner) : 'streamed';
     if (outcome === 'streamed') return await scanStream(path, scanner);
     if (outcome) return outcome;
   } catch (error) {

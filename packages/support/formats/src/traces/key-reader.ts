@@ -4,7 +4,7 @@ import type { TraceSettings } from './batch.js';
 import { namesKey } from './column-names.js';
 import { linesOfTitle } from './headings.js';
 import { LineReader } from './line-reader.js';
-import { refuseRoundedKeys } from './misreads.js';
+import { refuseRoundedKey, refuseRoundedKeys } from './misreads.js';
 import { readingOf, type TraceReading } from './reading.js';
 
 const NUMBER = /^-?\d+$/;
@@ -49,6 +49,7 @@ export class KeyReader extends LineReader {
   protected readLine(text: string): void {
     const key = text.trim();
     if (key === '' || this.line === this.#headerLine) return;
+    if (!this.#isLiteral) refuseRoundedKey(key, this.line);
     if (this.line <= this.#linesAbove) this.skip();
     else if (this.#isLiteral || NUMBER.test(key)) this.batch.add(this.keys.intern(key));
     else if (isBlank(key) || key === '```' || (this.#isNumeric && !LETTER_OR_DIGIT.test(key))) this.skip();

@@ -1,4 +1,4 @@
-// Signs, in the first lines of a trace, that it would be read as something it is not.
+// Signs that a trace would be read as something it is not.
 
 import { refuse } from '@servicecut/documents';
 import { quote } from '@servicecut/errors';
@@ -7,11 +7,14 @@ import { quote } from '@servicecut/errors';
 const ROUNDED_NUMBER = /^\d[.,]\d{1,14}E\+\d\d$/;
 export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum):?$/i;
 
+export function refuseRoundedKey(key: string | undefined, line?: number): void {
+  if (key?.at(-3) !== '+' || !ROUNDED_NUMBER.test(key)) return;
+  const problem = `the key ${quote(key)} was rounded by a spreadsheet, so different keys may have become one`;
+  refuse(line === undefined ? undefined : `line ${line}`, problem, 'Export the keys as text');
+}
+
 export function refuseRoundedKeys(keys: readonly (string | undefined)[]): void {
-  const rounded = keys.find((key) => key !== undefined && ROUNDED_NUMBER.test(key));
-  if (rounded === undefined) return;
-  const problem = `the key ${quote(rounded)} was rounded by a spreadsheet, so different keys may have become one`;
-  refuse(undefined, problem, 'Export the keys as text');
+  for (const key of keys) refuseRoundedKey(key);
 }
 
 /** Each line of an indented JSON value would pass for a key. */

@@ -9,7 +9,7 @@ import { hasHeader, isRemark } from './headings.js';
 import { wholeUrl } from './hosts.js';
 import type { Cells, TraceLayout } from './layouts/layout.js';
 import { LineReader } from './line-reader.js';
-import { refuseRoundedKeys, TOTAL } from './misreads.js';
+import { refuseRoundedKey, refuseRoundedKeys, TOTAL } from './misreads.js';
 import { HTTP_METHODS, OperationTally, OTHER, operationOf, READ, UPDATE, WRITE } from './operations.js';
 import { readingOf, type TraceReading } from './reading.js';
 import type { ScannedRows } from './scanner.js';
@@ -128,6 +128,7 @@ export class RecordReader extends LineReader {
   }
 
   #readRequest(text: string, key: string, cells: Cells): void {
+    refuseRoundedKey(key, this.line);
     const columns = this.#columns;
     const { withOperations, timeUnit = this.#layout.timeUnit, pageSize } = this.options;
     const size = columns.size < 0 ? undefined : this.#sizeIn(cells[columns.size]);
