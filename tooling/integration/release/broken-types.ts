@@ -53,7 +53,8 @@ function pairOf({ specifier, name, node }: Declared, all: readonly Declared[], u
     return owner ? `import type { ${word} } from '${owner.specifier}';` : [];
   });
   const parameters = (node as ts.InterfaceDeclaration).typeParameters ?? [];
-  const probe = parameters.length > 0 ? `<${parameters.map(() => 'string')}>` : '';
+  const probe =
+    parameters.length > 0 ? `<${parameters.map(({ constraint }) => constraint?.getText() ?? 'string')}>` : '';
   const instances = `Old${probe}, ${name}${probe}`;
   const values = ts.isClassDeclaration(node)
     ? `${instances}, typeof Old${probe}, typeof ${name}${probe}`
@@ -134,7 +135,7 @@ export function brokenTypes(snapshots: readonly string[], unexported: string): s
   const useOf = usesOf(all);
   const { program, modules } = compile(all.map((each) => pairOf(each, all, unexported)));
   const checker = program.getTypeChecker();
-  const judge = new Judge(checker, new Set(snapshots.join().match(/\w+/g)));
+  const judge = new Judge(checker, new Set([...snapshots, unexported].join().match(/\w+/g)));
   return all.flatMap(({ specifier, name, node }, at) => {
     const place = `${specifier}: ${name}`;
     // A name that does not resolve would be `any`, which fits everything.

@@ -5,10 +5,8 @@ import { checkSimulations, type Simulation } from '../replay.js';
 import { type PrefixHits, type PrefixOptions, PrefixReplay, type PrefixResult, Tally } from './replay.js';
 import type { PrefixTrace } from './request.js';
 
-type Policy = Pick<Simulation, 'policy' | 'seed'>;
-
 /** Caches in front of one another, such as GPU, CPU and disk. */
-export interface PrefixTiers extends Policy {
+export interface PrefixTiers extends Pick<Simulation, 'policy' | 'seed'> {
   /** In blocks, the fastest first. */
   readonly capacities: readonly number[];
   /** Whether every tier stores every block. By default a block is in one tier, and moves down when it is evicted. */
@@ -24,7 +22,7 @@ export interface PrefixSizer {
    * A capacity that reaches a hit rate from 0 to 1, while one block less does not; undefined if it is over the ceiling.
    * The rate is of tokens if `blockTokens` was given. For `lru-tail-first` no smaller capacity reaches it.
    */
-  reach(hitRate: number, policy: Policy): Promise<PrefixResult | undefined>;
+  reach(hitRate: number, policy: Pick<Simulation, 'policy' | 'seed'>): Promise<PrefixResult | undefined>;
   /** The hits of each tier. */
   tiers(tiers: PrefixTiers): Promise<PrefixHits[]>;
 }
@@ -48,7 +46,7 @@ async function ceilingOf(replay: PrefixReplay, options: PrefixOptions): Promise<
 async function reach(
   replay: PrefixReplay,
   hitRate: number,
-  { policy, seed }: Policy,
+  { policy, seed }: Pick<Simulation, 'policy' | 'seed'>,
   { capacity: most }: PrefixSizer['ceiling'],
   { onProgress }: PrefixOptions,
 ): Promise<PrefixResult> {
