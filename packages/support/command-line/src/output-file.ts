@@ -2,10 +2,11 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ServicecutError } from '@servicecut/errors';
 import { explainIoError, type FileContent, writeAtomically } from '@servicecut/formats/node';
+import { statOf } from './stat-of.js';
 
 function identityOf(path: string): string | undefined {
   try {
-    const stats = statSync(path, { bigint: true });
+    const stats = statOf(path);
     return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   } catch {
     return undefined;

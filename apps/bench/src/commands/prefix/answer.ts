@@ -57,14 +57,13 @@ async function modelOf({ model, kvDtype }: Question): Promise<KvSize | undefined
   return within(model, () => kvSizeOf(config, { dtype: kvDtype }));
 }
 
+function refuseAlone(flag: string, needed: string): never {
+  throw new ServicecutError('bad-argument', `${flag} means nothing alone`, { fix: `Add ${needed}` });
+}
+
 function checkFlags({ kvDtype, model, writeThrough, tiers }: Question): void {
-  const [flag, needed] =
-    kvDtype !== undefined && model === undefined
-      ? ['--kv-dtype', '--model']
-      : writeThrough && !tiers
-        ? ['--write-through', '--tiers']
-        : [];
-  if (flag) throw new ServicecutError('bad-argument', `${flag} means nothing alone`, { fix: `Add ${needed}` });
+  if (kvDtype !== undefined && model === undefined) refuseAlone('--kv-dtype', '--model');
+  if (writeThrough && !tiers) refuseAlone('--write-through', '--tiers');
 }
 
 export async function answerOf(files: string[], question: Question, progress: Reporter): Promise<Answer> {

@@ -1,4 +1,4 @@
-import { isObject, refuse } from '@servicecut/documents';
+import { isObject, refuse, type Warn } from '@servicecut/documents';
 import { badArgument, ServicecutError, within } from '@servicecut/errors';
 import { checkList } from '@servicecut/errors/internal';
 import type { PrefixLogOptions, PrefixRequest } from '../prompts/layout.js';
@@ -18,10 +18,8 @@ const MOST_HELD_BLOCKS = 2 ** 30;
 
 type Listeners = Pick<PrefixLogOptions, 'onWarning' | 'onProgress'>;
 
-function recordsOf(path: string, { onWarning, onProgress }: Listeners): AsyncGenerator<PlacedRecord> {
-  return readFrom(path, onWarning, (warn) =>
-    readRecords(streamLines(streamInput(path, { onProgress }), warn, MOST_RECORD_BYTES)),
-  );
+function recordsOf(path: string, warn: Warn, onProgress: Listeners['onProgress']): AsyncGenerator<PlacedRecord> {
+  return readRecords(streamLines(streamInput(path, { onProgress }), warn, MOST_RECORD_BYTES));
 }
 
 /**
@@ -42,8 +40,8 @@ export function loadPrefixTrace(path: string, options: Listeners = {}): AsyncGen
   checkTraceArguments(path, options);
   return readFrom(path, options.onWarning, async function* (warn) {
     const reader = new PromptReader({});
-    const lines = streamLines(streamInput(path, { onProgress: options.onProgress }), warn, MOST_RECORD_BYTES);
-    for await (const record of readRecords(lines)) for (const { blocks } of reader.requestsOf(record)) yield blocks;
+    for await (const record of recordsOf(path, warn, options.onProgress))
+      for (const { blocks } of reader.requestsOf(record)) yield blocks;
     for (const assumption of [...reader.assumptions, ...reader.warnings]) warn(assumption);
   });
 }
@@ -92,7 +90,7 @@ export async function loadPrefixLog(paths: readonly string[], options: PrefixLog
   for (const [file, path] of paths.entries()) {
     const onProgress =
       options.onProgress && ((share: number): void => options.onProgress?.((file + share) / paths.length));
-    for await (const record of recordsOf(path, { onWarning: options.onWarning, onProgress })) {
+    for await (const record of readFrom(path, options.onWarning, (warn) => recordsOf(path, warn, onProgress))) {
       if (within(nameOfInput(path), () => reader.takeLength(record))) continue;
       if (isObject(record.record?.hash_ids)) waiting.push([file, record]);
       else take(file, record);

@@ -54,12 +54,21 @@ export interface Layout {
 /** vLLM's default. */
 export const USUAL_BLOCK_TOKENS = 16;
 
-/** The first of some fields that is there, as a number that is not negative. Some logs write numbers as text. */
+/** The name of the first of some fields that is there. */
+export function firstField(record: JsonObject, names: readonly string[]): string | undefined {
+  return names.find((each) => record[each] !== undefined && record[each] !== null);
+}
+
+/** Some logs write numbers as text. */
+export function unquoted(value: unknown): unknown {
+  return typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+}
+
+/** The first of some fields that is there, as a number that is not negative. */
 export function amountIn(record: JsonObject, names: readonly string[], place: string): number | undefined {
-  const name = names.find((each) => record[each] !== undefined && record[each] !== null);
+  const name = firstField(record, names);
   if (name === undefined) return undefined;
-  const value = record[name];
-  const amount = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+  const amount = unquoted(record[name]);
   if (typeof amount === 'number' && amount >= 0 && amount < Number.POSITIVE_INFINITY) return amount;
   return refuse(place, `${name} is not a number from 0 up`, 'Correct it, or leave the field out');
 }

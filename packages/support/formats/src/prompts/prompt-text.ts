@@ -1,5 +1,6 @@
 // What an engine would tokenize, from the body of a request to OpenAI's or Anthropic's API.
 import { isObject, type JsonObject } from '@servicecut/documents';
+import { jsonIn } from './records.js';
 
 const PROMPT_FIELDS = ['prompt_token_ids', 'input_ids', 'messages', 'prompt', 'input'];
 /** Where batch files, gateways and tracers put the body. */
@@ -16,14 +17,8 @@ const WRAPPERS = [
 ];
 const MOST_WRAPPERS = 3;
 
-function opened(value: unknown): unknown {
-  if (typeof value !== 'string' || !value.startsWith('{')) return value;
-  try {
-    return JSON.parse(value);
-  } catch {
-    return undefined;
-  }
-}
+const opened = (value: unknown): unknown =>
+  typeof value === 'string' && value.startsWith('{') ? jsonIn(value) : value;
 
 const promptIn = (body: JsonObject): unknown =>
   PROMPT_FIELDS.map((name) => body[name]).find((value) => typeof value === 'string' || Array.isArray(value));

@@ -12,7 +12,7 @@ export interface PlacedRecord {
 /** Python writes these, and JSON has no word for them. */
 const NOT_FINITE = /([[,:]\s*)(?:-?Infinity|NaN)(?=\s*[,\]}])/g;
 
-function attempt(text: string): unknown {
+export function jsonIn(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -24,7 +24,7 @@ function attempt(text: string): unknown {
 export function parseLeniently(text: string): unknown {
   const quoted = (list: string): string => list.replace(/([[,]\s*)(-?\d{16,})(?=\s*[,\]])/g, '$1"$2"');
   const exact = /\d{16}/.test(text) ? text.replace(/"hash_ids"\s*:\s*(\[[^\]]*\]|\{[^}]*\})/g, quoted) : text;
-  return attempt(exact) ?? (/Infinity|NaN/.test(exact) ? attempt(exact.replace(NOT_FINITE, '$1null')) : undefined);
+  return jsonIn(exact) ?? (/Infinity|NaN/.test(exact) ? jsonIn(exact.replace(NOT_FINITE, '$1null')) : undefined);
 }
 
 function* recordsIn(value: unknown, place: string): Generator<PlacedRecord> {

@@ -1,4 +1,5 @@
 import { type JsonObject, refuse } from '@servicecut/documents';
+import { firstField, unquoted } from './layout.js';
 
 const NAMES = [
   'timestamp',
@@ -16,10 +17,10 @@ const SECONDS_TO_2001 = 1e9;
 
 /** A request's time in seconds. `unit` is the seconds in a number that is not counted from 1970. */
 export function timeIn(record: JsonObject, unit: number, place: string): number | undefined {
-  const name = NAMES.find((each) => record[each] !== undefined && record[each] !== null);
+  const name = firstField(record, NAMES);
   if (name === undefined) return undefined;
   const value = record[name];
-  const amount = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+  const amount = unquoted(value);
   if (typeof amount === 'number' && Number.isFinite(amount)) {
     const epochUnit = [1e-9, 1e-6, 1e-3].find((each) => amount * each >= SECONDS_TO_2001);
     return amount * (epochUnit ?? unit);
